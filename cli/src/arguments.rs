@@ -1,10 +1,11 @@
 //! Options that several commands share.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use sealwax_saml::dsig::IdAttributes;
-use sealwax_saml::{Allow, Error, Limits, SignedPart, Timestamp};
+use sealwax_saml::{Allow, Error, Limits, Metadata, SignedPart, Timestamp};
 
 use crate::input::Input;
 
@@ -89,6 +90,23 @@ pub(crate) struct NowArgs {
 impl NowArgs {
     pub(crate) fn get(&self) -> Timestamp {
         self.now.unwrap_or_else(Timestamp::now)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct ValidityArgs {
+    /// Refuse metadata that has no validUntil
+    #[arg(long)]
+    require_valid_until: bool,
+    /// Refuse metadata whose validUntil is missing or further off than this
+    #[arg(long, value_name = "SECONDS")]
+    max_validity: Option<u64>,
+}
+
+impl ValidityArgs {
+    pub(crate) fn check(&self, metadata: &Metadata, now: Timestamp) -> Result<(), Error> {
+        let longest = self.max_validity.map(Duration::from_secs).or(self.require_valid_until.then_some(Duration::MAX));
+        longest.map_or(Ok(()), |longest| metadata.check_valid_until(longest, now))
     }
 }
 

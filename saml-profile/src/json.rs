@@ -81,7 +81,7 @@ object!(Json<'_, SignatureDetails>, |signature| {
 pub(crate) fn assertion_fields<M: SerializeMap>(assertion: &Assertion, map: &mut M) -> Result<(), M::Error> {
     let mut attributes: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
     for attribute in assertion.attributes() {
-        attributes.entry(attribute.name()).or_default().extend(attribute.values().iter().map(flat_text));
+        attributes.entry(attribute.name()).or_default().extend(attribute.values().iter().filter_map(AttributeValue::as_text));
     }
     map.serialize_entry("issuer", assertion.issuer())?;
     map.serialize_entry("name_id", &assertion.name_id().map(NameId::value))?;
@@ -96,14 +96,6 @@ pub(crate) fn assertion_fields<M: SerializeMap>(assertion: &Assertion, map: &mut
     map.serialize_entry("signature", &Json(assertion.signature()))
 }
 
-/// Every value has a place in `attributes`; `attribute_details` tells the kinds apart.
-fn flat_text(value: &AttributeValue) -> &str {
-    match value {
-        AttributeValue::Xml(value) => value.text(),
-        other => other.as_text().unwrap_or_default(),
-    }
-}
-
 object!(Assertion, |assertion| {
     ..assertion;
 });
@@ -111,6 +103,7 @@ object!(Assertion, |assertion| {
 object!(Login, |login| {
     ..login.assertion();
     "session_index": login.session_index(),
+    "session_indexes": login.session_indexes().collect::<Vec<_>>(),
     "session_not_on_or_after": login.session_not_on_or_after().map(Shown),
     "request_id": login.request_id(),
     "signed": match login.signed_part() {
@@ -179,6 +172,7 @@ object!(Status, |status| { "codes": status.codes(), "message": status.message() 
 
 object!(LogoutRequest, |request| {
     "id": request.id(),
+    "issue_instant": Shown(request.issue_instant()),
     "issuer": request.issuer(),
     "name_id": request.name_id().value(),
     "name_id_details": request.name_id(),

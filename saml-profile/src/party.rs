@@ -30,6 +30,15 @@ impl<T> Peers<T> {
         Self(BTreeMap::new())
     }
 
+    pub(crate) fn add(&mut self, entity_id: String, peer: T) -> Result<(), Error> {
+        if self.0.contains_key(&entity_id) {
+            let id = Quoted::new(&entity_id);
+            return Err(error!(Config, "the entity ID {id} is taken; a second peer under it could speak for the first"));
+        }
+        self.0.insert(entity_id, peer);
+        Ok(())
+    }
+
     /// The peer that a message claims to be from. The claim picks the keys, and is checked again once signed.
     pub(crate) fn claimed(&self, issuer: &str) -> Result<&T, Error> {
         self.0.get(issuer).ok_or_else(|| match (self.0.keys().next(), self.0.len()) {

@@ -26,6 +26,11 @@ impl<T> Validated<T> {
         Self { value, entries: entries.into_iter().collect() }
     }
 
+    /// Only for a logout, which grants nothing.
+    pub(crate) fn into_unchecked(self) -> (T, Vec<ReplayEntry>) {
+        (self.value, self.entries)
+    }
+
     /// Records the message, and the request that it answers, as used. If either was used before, it is refused.
     pub fn check_replay(self, store: &(impl ReplayStore + ?Sized)) -> Result<T, Error> {
         for entry in &self.entries {

@@ -81,11 +81,11 @@ impl Status {
         writer.close();
     }
 
-    pub(crate) fn expect_success(self, is_signed: bool) -> Result<Self, Error> {
+    pub(crate) fn expect_success(self, signed: Signed) -> Result<Self, Error> {
         if self.is_success() {
             return Ok(self);
         }
-        let failure = Failure { status: self, is_signed };
+        let failure = Failure { status: self, signed };
         Err(error!(Status, "{failure}; the peer's own log has the reason").with_source(failure))
     }
 }
@@ -102,7 +102,16 @@ impl Status {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Failure {
     status: Status,
-    is_signed: bool,
+    signed: Signed,
+}
+
+/// What a signature says of a status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Signed {
+    No,
+    /// It may be an old one, or one that the peer made for someone else.
+    ForAnother,
+    ForUs,
 }
 
 impl Failure {
@@ -116,16 +125,21 @@ impl Failure {
         &self.status
     }
 
-    /// Whether the peer signed it. Many do not, and then anyone could have written it.
-    /// Even a signed failure of a login may be an old one, or one that was meant for someone else.
+    /// Whether the peer signed it, with our URL as its Destination and the pending request, if any, as its InResponseTo.
+    /// Many do not, and then anyone could have sent it.
     pub fn is_signed(&self) -> bool {
-        self.is_signed
+        self.signed == Signed::ForUs
     }
 }
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the {} response reports the status", if self.is_signed { "signed" } else { "unsigned" })?;
+        let response = match self.signed {
+            Signed::No => "unsigned response",
+            Signed::ForAnother => "response, which is not signed for this URL and request,",
+            Signed::ForUs => "signed response",
+        };
+        write!(f, "the {response} reports the status")?;
         self.status.codes.iter().take(4).try_for_each(|code| write!(f, " {}", Quoted::new(code)))?;
         self.status.message().map_or(Ok(()), |message| write!(f, " with the message {}", Quoted::new(message)))
     }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::ArgGroup;
 use sealwax_saml::{Entity, Error, Limits, Metadata, Path, Role, Timestamp, Verifier};
 
-use crate::arguments::{AllowArgs, InputArgs, NowArgs};
+use crate::arguments::{AllowArgs, InputArgs, NowArgs, ValidityArgs};
 use crate::input::{self, Input};
 use crate::output::{Failure, Output};
 
@@ -30,6 +30,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "ID")]
     entity_id: Option<String>,
     #[command(flatten)]
+    validity: ValidityArgs,
+    #[command(flatten)]
     now: NowArgs,
     #[command(flatten)]
     allow: AllowArgs,
@@ -46,6 +48,7 @@ struct Report<'a> {
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
     let verifier = verifier(&args.cert, &args.allow)?;
     let metadata = read(args.input.read_document()?, verifier.as_ref(), args.now.get())?;
+    args.validity.check(&metadata, args.now.get())?;
     let entities = match &args.entity_id {
         Some(entity_id) => std::slice::from_ref(metadata.entity(entity_id)?),
         None => metadata.entities(),

@@ -12,7 +12,7 @@ use sealwax_saml::{
 use serde::Serialize;
 
 use super::metadata_show;
-use crate::arguments::{AllowArgs, InputArgs, NowArgs, Part};
+use crate::arguments::{AllowArgs, InputArgs, NowArgs, Part, ValidityArgs};
 use crate::input;
 use crate::output::{Failure, Output};
 use crate::trust::ChainArgs;
@@ -63,12 +63,20 @@ pub(crate) struct Args {
     /// Demand a signature on this part [default: either will do]
     #[arg(long, value_name = "PART")]
     require_signed: Option<Part>,
+    /// Demand one of these authentication context classes; repeatable
+    #[arg(long, value_name = "URI")]
+    require_authn_class: Vec<String>,
+    /// Demand an authentication in the last minute
+    #[arg(long)]
+    require_fresh_authentication: bool,
     /// Refuse a signing certificate that is outside its dates
     #[arg(long)]
     enforce_certificate_dates: bool,
     /// How far the provider's clock may differ [default: 60]
     #[arg(long, value_name = "SECONDS")]
     clock_skew: Option<u64>,
+    #[command(flatten)]
+    validity: ValidityArgs,
     #[command(flatten)]
     chain: ChainArgs,
     #[command(flatten)]
@@ -118,6 +126,7 @@ impl Args {
             ));
         };
         let metadata = metadata_show::load(path, &self.idp_metadata_cert, &self.allow, now)?;
+        self.validity.check(&metadata, now)?;
         let entity = match &self.idp_entity_id {
             Some(entity_id) => metadata.entity(entity_id),
             None => metadata.only_identity_provider().or_else(|fault| match message.unverified_issuer() {
@@ -132,6 +141,12 @@ impl Args {
         let mut provider = provider.allowing(self.allow.list());
         if self.allow_unsolicited {
             provider = provider.allowing_unsolicited();
+        }
+        if !self.require_authn_class.is_empty() {
+            provider = provider.requiring_authn_classes(&self.require_authn_class);
+        }
+        if self.require_fresh_authentication {
+            provider = provider.requiring_fresh_authentication();
         }
         if self.enforce_certificate_dates {
             provider = provider.enforcing_certificate_dates();

@@ -109,7 +109,7 @@ impl AttributeValue {
         Ok(values)
     }
 
-    fn read(value: Cursor<'_, '_>, output_left: &mut usize) -> Result<Self, Error> {
+    pub(crate) fn read(value: Cursor<'_, '_>, output_left: &mut usize) -> Result<Self, Error> {
         let is_nil = value.element().attribute_in(XSI, "nil").is_some_and(|nil| matches!(trim(&nil), "true" | "1"));
         let simple = |text: String| if is_nil && trim(&text).is_empty() { Self::Nil } else { Self::Text(text) };
         if value.is_plain_text() {

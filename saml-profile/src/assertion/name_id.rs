@@ -74,6 +74,11 @@ impl NameId {
         self.sp_provided_id.as_deref()
     }
 
+    /// Whether it is empty or only white space, as when a provider maps it from a missing field. That identifies nobody.
+    pub fn is_blank(&self) -> bool {
+        self.value.trim().is_empty()
+    }
+
     /// Whether two names from one issuer are the same subject: peers often leave out a format or a qualifier the second time.
     pub(crate) fn matches(&self, other: &Self) -> bool {
         let agree = |a: Option<&str>, b: Option<&str>| a.zip(b).is_none_or(|(a, b)| a == b);

@@ -7,6 +7,7 @@ use sealwax_c14n::{Document, Element, Event, trim};
 use sealwax_dsig::Timestamp;
 
 use super::clipped;
+use crate::AttributeValue;
 use crate::verified::Verified;
 
 /// Of attribute values, and of all else.
@@ -164,7 +165,7 @@ impl Claims {
                 *attribute = clipped(&element.attribute("Name").unwrap_or_default(), 200);
             }
             ["AttributeStatement", "Attribute", "AttributeValue"] => {
-                self.add(Part::Attribute, attribute, || text_of(element));
+                self.add(Part::Attribute, attribute, || attribute_value(element));
             }
             _ => {}
         }
@@ -205,6 +206,16 @@ pub(super) fn relative(time: Timestamp, now: Timestamp) -> String {
         seconds => format!("{} days", seconds / 86_400),
     };
     if time < now { format!("{amount} ago") } else { format!("in {amount}") }
+}
+
+/// Text inside other elements is not the value, so those are shown with it.
+fn attribute_value(element: Element<'_>) -> String {
+    let mut output_left = 64 * 1024;
+    match element.bookmark().read(|value| AttributeValue::read(value, &mut output_left)) {
+        Ok(AttributeValue::Xml(value)) => value.xml().into(),
+        Ok(value) => value.as_text().unwrap_or_default().into(),
+        Err(_) => "(XML that cannot be shown)".into(),
+    }
 }
 
 /// All the text in an element, across comments and children.

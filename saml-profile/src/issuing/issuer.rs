@@ -23,6 +23,11 @@ impl Issuer {
         Self { party: Party::new(entity_id), sso_url: trim(sso_url).into(), relying_parties: Peers::new() }
     }
 
+    /// Serves a service provider, unless its entity ID is taken.
+    pub fn add_relying_party(&mut self, party: RelyingParty) -> Result<(), Error> {
+        self.relying_parties.add(party.entity_id().into(), party)
+    }
+
     /// Serves a service provider, in place of any with the same entity ID.
     #[must_use]
     pub fn with_relying_party(mut self, party: RelyingParty) -> Self {

@@ -109,6 +109,19 @@ impl Metadata {
         self.lifetime.valid_until
     }
 
+    /// Refuses metadata whose root has no `validUntil`, or one over `longest` after `now`. That bounds how long an old
+    /// copy can be replayed. With `Duration::MAX`, any `validUntil` will do.
+    pub fn check_valid_until(&self, longest: Duration, now: Timestamp) -> Result<(), Error> {
+        match self.valid_until() {
+            None => Err(error!(Profile, "the metadata has no validUntil, and one is required; have its publisher set one")),
+            Some(end) if end > now.saturating_add(longest) => Err(error!(
+                Profile,
+                "the metadata is valid until {end}, more than the allowed {} s after {now}", longest.as_secs()
+            )),
+            Some(_) => Ok(()),
+        }
+    }
+
     /// The root's `cacheDuration`: how soon to fetch it again.
     pub fn cache_duration(&self) -> Option<Duration> {
         self.lifetime.cache_duration

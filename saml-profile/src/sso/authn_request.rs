@@ -119,15 +119,16 @@ impl AuthnRequest {
             provider.entity_id(),
             now.saturating_add(self.lifetime.unwrap_or(REQUEST_LIFETIME)),
         );
-        pending.authenticated_since = self.forces_authentication.then_some(header.issue_instant);
-        pending.accepted_classes =
-            self.authn_context.as_ref().map(RequestedAuthnContext::accepted).transpose()?.unwrap_or_default();
+        let forces_authentication = self.forces_authentication || provider.requires_fresh_authentication;
+        pending.authenticated_since = forces_authentication.then_some(header.issue_instant);
+        let context = self.context_for(provider)?;
+        pending.accepted_classes = context.iter().flat_map(|it| it.accepted_classes()).map(String::from).collect();
 
         let mut writer = header.write("samlp:AuthnRequest");
         writer
             .attribute("ProtocolBinding", Binding::Post.uri())
             .attribute("AssertionConsumerServiceURL", checked_url(sp.acs_url())?);
-        writer.optional_attribute("ForceAuthn", self.forces_authentication.then_some("true"));
+        writer.optional_attribute("ForceAuthn", forces_authentication.then_some("true"));
         writer.optional_attribute("IsPassive", self.is_passive.then_some("true")).leaf("saml:Issuer", sp.entity_id());
         if let Some(format) = &self.name_id_format {
             let allow_create = self.allows_create.map(|allowed| if allowed { "true" } else { "false" });
@@ -137,11 +138,25 @@ impl AuthnRequest {
                 .optional_attribute("AllowCreate", allow_create)
                 .close();
         }
-        if let Some(context) = &self.authn_context {
+        if let Some(context) = &context {
             context.write(&mut writer);
         }
         let outgoing = Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), &provider.peer);
         Ok((outgoing.requiring_signature(provider.wants_signed_requests), pending))
+    }
+
+    /// What to ask `provider` for, if an answer to that could be accepted.
+    fn context_for(&self, provider: &IdentityProvider) -> Result<Option<RequestedAuthnContext>, Error> {
+        let required = provider.required_classes.as_ref();
+        let context = self.authn_context.clone().or_else(|| required.map(RequestedAuthnContext::exact));
+        let is_allowed = |class: &str| required.is_none_or(|required| required.iter().any(|it| it == class));
+        if context.as_ref().is_some_and(|it| it.classes.is_empty() || !it.accepted_classes().any(is_allowed)) {
+            return Err(error!(
+                Config,
+                "a requested authentication context needs a class to ask for, and one that both the request and the provider's settings accept"
+            ));
+        }
+        Ok(context)
     }
 }
 
@@ -207,16 +222,10 @@ impl RequestedAuthnContext {
         &self.classes
     }
 
-    fn accepted(&self) -> Result<Vec<String>, Error> {
+    /// The classes that an answer may have.
+    pub fn accepted_classes(&self) -> impl Iterator<Item = &str> {
         let requested = self.classes.iter().filter(|_| self.comparison != Comparison::Better);
-        let accepted: Vec<_> = requested.chain(&self.also_accepted).cloned().collect();
-        if self.classes.is_empty() || accepted.is_empty() {
-            return Err(error!(
-                Config,
-                "a requested authentication context needs a class to ask for and a class to accept"
-            ));
-        }
-        Ok(accepted)
+        requested.chain(&self.also_accepted).map(String::as_str)
     }
 
     fn write(&self, writer: &mut Writer) {

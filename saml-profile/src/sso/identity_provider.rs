@@ -1,6 +1,6 @@
 //! An identity provider, as a service provider sees it.
 
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 use core::time::Duration;
 
 use sealwax_c14n::{Error, Quoted, error};
@@ -29,6 +29,9 @@ pub struct IdentityProvider {
     pub(crate) required_signature: Option<SignedPart>,
     pub(crate) requires_encryption: bool,
     pub(crate) max_assertion_age: Option<Duration>,
+    pub(crate) default_assertion_age: Option<Duration>,
+    pub(crate) required_classes: Option<Vec<String>>,
+    pub(crate) requires_fresh_authentication: bool,
 }
 
 /// Which elements of a response carry a signature of their own.
@@ -76,6 +79,9 @@ impl IdentityProvider {
             required_signature: None,
             requires_encryption: false,
             max_assertion_age: None,
+            default_assertion_age: None,
+            required_classes: None,
+            requires_fresh_authentication: false,
         }
     }
 
@@ -123,6 +129,37 @@ impl IdentityProvider {
     pub fn with_max_assertion_age(mut self, age: Duration) -> Self {
         self.max_assertion_age = Some(age);
         self
+    }
+
+    /// For frameworks: a bound that holds unless [`with_max_assertion_age`](Self::with_max_assertion_age) is set.
+    /// It is no check on clocks, so the IssueInstant may also be this far ahead.
+    #[must_use]
+    pub fn with_default_assertion_age(mut self, age: Duration) -> Self {
+        self.default_assertion_age = Some(age);
+        self
+    }
+
+    /// Accepts only logins with one of these authentication context classes, solicited or not, and asks for them unless
+    /// the request names others. A second call narrows the list, and an empty list is never met.
+    #[must_use]
+    pub fn requiring_authn_classes(mut self, classes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let earlier = self.required_classes.take();
+        let is_left = |class: &String| earlier.as_ref().is_none_or(|earlier| earlier.contains(class));
+        self.required_classes = Some(classes.into_iter().map(Into::into).filter(is_left).collect());
+        self
+    }
+
+    /// Sends ForceAuthn with every request. A login that answers no such request needs an authentication in the last minute.
+    #[must_use]
+    pub fn requiring_fresh_authentication(mut self) -> Self {
+        self.requires_fresh_authentication = true;
+        self
+    }
+
+    /// How long after its IssueInstant an assertion can be accepted, skew included, if there is a bound.
+    /// Remember a logout for as long, to refuse the assertions that it overtook.
+    pub fn longest_assertion_age(&self) -> Option<Duration> {
+        Some(self.max_assertion_age.or(self.default_assertion_age)?.saturating_add(self.peer.clock_skew))
     }
 
     /// Its endpoints for single logout, if it has any.

@@ -10,7 +10,7 @@ use crate::{Assertion, NameId};
 /// A user's login. Every claim in it was signed, and it can be had only by passing the replay check.
 ///
 /// Identify the user by [`issuer`](Self::issuer) and [`name_id`](Self::name_id) together: one
-/// provider can send any name, including another provider's.
+/// provider can send any name, including another provider's. A [blank](NameId::is_blank) name identifies nobody.
 ///
 /// ```compile_fail,E0451
 /// use sealwax_saml::{Assertion, Login};
@@ -43,9 +43,14 @@ impl Login {
         self.assertion.attribute_values(name)
     }
 
-    /// The provider's name for the session. Keep it for single logout.
+    /// The first of the [`session_indexes`](Self::session_indexes).
     pub fn session_index(&self) -> Option<&str> {
-        self.assertion.authn_statements().iter().find_map(|statement| statement.session_index())
+        self.session_indexes().next()
+    }
+
+    /// The provider's names for the session: at most one for each AuthnStatement. Keep all for single logout.
+    pub fn session_indexes(&self) -> impl Iterator<Item = &str> {
+        self.assertion.authn_statements().iter().filter_map(|statement| statement.session_index())
     }
 
     /// When your session must end at the latest.

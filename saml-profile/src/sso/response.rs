@@ -12,6 +12,7 @@ use super::{IdentityProvider, Login, ServiceProvider, SignedPart};
 use crate::decryption::Opener;
 use crate::header::{Header, read_issuer};
 use crate::pending::{Purpose, check_in_response_to};
+use crate::status::Signed;
 use crate::survey::Survey;
 use crate::values::expect_name;
 use crate::{Assertion, Binding, Message, PendingRequest, Status, Validated};
@@ -43,12 +44,20 @@ pub(super) fn validate(
     let signed = response.as_ref().map(|response| Envelope::read(response.document())).transpose()?;
     let envelope = signed.as_ref().unwrap_or(&unverified);
     envelope.issuer.as_deref().map_or(Ok(()), |issuer| peer.check_issuer("Response", issuer))?;
-    envelope.status.clone().expect_success(response.is_some())?;
-    envelope.check_addressing(sp, pending, response.is_some())?;
+    let addressing = envelope.check_addressing(sp, pending, response.is_some());
+    let answers = |pending: &PendingRequest| {
+        envelope.header.in_response_to.is_some() && pending.claim(Purpose::Login, now).is_ok()
+    };
+    envelope.status.clone().expect_success(match response {
+        None => Signed::No,
+        Some(_) if addressing.is_ok() && pending.is_none_or(answers) => Signed::ForUs,
+        Some(_) => Signed::ForAnother,
+    })?;
+    addressing?;
     let response_answers_request = signed.as_ref().is_some_and(|envelope| envelope.header.in_response_to.is_some());
 
     let mut opener = Opener::new(&sp.party.decryption_keys, peer, validator, now);
-    let was_encrypted = unverified.is_encrypted;
+    let was_encrypted = envelope.is_encrypted;
     let original = unverified.assertion.ok_or_else(no_assertion)?;
     let covered = response.as_ref().zip(signed.and_then(|envelope| envelope.assertion));
     let (assertion, assertion_is_signed) = match covered {

@@ -1,5 +1,8 @@
 //! What a verified assertion must say to be a login (SAML Profiles 4.1.4.2, 4.1.4.3 and 4.1.5).
 
+use alloc::vec::Vec;
+use core::time::Duration;
+
 use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::{Allow, Timestamp};
 
@@ -8,6 +11,9 @@ use crate::pending::check_in_response_to;
 use crate::replay::{Kind, ReplayEntry};
 use crate::validity::Clock;
 use crate::{Assertion, AuthnStatement, PendingRequest, SubjectConfirmation, uris};
+
+/// Time for a browser to bring a login here from the provider's form.
+const FRESH_FOR: Duration = Duration::from_secs(60);
 
 pub(super) struct Rules<'a> {
     pub(super) sp: &'a ServiceProvider,
@@ -38,9 +44,14 @@ impl Rules<'_> {
 
     /// Returns when the assertion becomes too old, if the provider has such a limit.
     fn check_age(&self, assertion: &Assertion) -> Result<Option<Timestamp>, Error> {
-        let Some(age) = self.provider.max_assertion_age else { return Ok(None) };
-        let (start, end) = (assertion.issue_instant(), assertion.issue_instant().saturating_add(age));
-        self.clock.check_window("assertion, going by its IssueInstant,", Some(start), Some(end)).map(|()| Some(end))
+        let (issued_at, what) = (assertion.issue_instant(), "assertion, going by its IssueInstant,");
+        let (age, lead) = match (self.provider.max_assertion_age, self.provider.default_assertion_age) {
+            (Some(age), _) => (age, Duration::ZERO),
+            (None, Some(age)) => (age, age),
+            (None, None) => return Ok(None),
+        };
+        let end = issued_at.saturating_add(age);
+        self.clock.check_window(what, Some(issued_at.saturating_sub(lead)), Some(end)).map(|()| Some(end))
     }
 
     /// One must hold. Returns the latest end of any, since another could confirm the same assertion later.
@@ -102,29 +113,27 @@ impl Rules<'_> {
         for statement in statements {
             self.clock.check_window("session", None, statement.session_not_on_or_after())?;
         }
-        self.pending.map_or(Ok(()), |pending| self.check_demands(pending, statements))
+        self.check_demands(statements)
     }
 
-    /// A browser can edit an unsigned request, and a provider can ignore a signed one. One statement must meet every demand.
-    fn check_demands(&self, pending: &PendingRequest, statements: &[AuthnStatement]) -> Result<(), Error> {
-        let classes = &pending.accepted_classes;
-        let has_class = |statement: &&AuthnStatement| {
-            classes.is_empty() || classes.iter().any(|class| Some(class.as_str()) == statement.class())
-        };
-        let latest = statements.iter().filter(has_class).map(AuthnStatement::authn_instant).max();
-        if latest.is_none() && !classes.is_empty() {
-            let (expected, found) =
-                (classes.join(" or "), statements.iter().find_map(AuthnStatement::class).unwrap_or(""));
-            return Err(error!(
-                Profile,
-                "expected the authentication context {}, found {}",
-                Quoted::new(&expected),
-                Quoted::new(found)
-            ));
+    /// A browser can edit an unsigned request, a provider can ignore a signed one, and a login can come without any.
+    /// One statement must meet every demand.
+    fn check_demands(&self, statements: &[AuthnStatement]) -> Result<(), Error> {
+        let requested = self.pending.map(|pending| &pending.accepted_classes).filter(|classes| !classes.is_empty());
+        let mut meeting: Vec<_> = statements.iter().collect();
+        for classes in [requested, self.provider.required_classes.as_ref()].into_iter().flatten() {
+            let found = meeting.iter().find_map(|statement| statement.class()).unwrap_or("");
+            meeting.retain(|statement| classes.iter().any(|class| Some(class.as_str()) == statement.class()));
+            if meeting.is_empty() {
+                let expected = classes.join(" or ");
+                let (expected, found) = (Quoted::new(&expected), Quoted::new(found));
+                return Err(error!(Profile, "expected the authentication context {expected}, found {found}"));
+            }
         }
-        match pending.authenticated_since {
-            Some(since) if latest.is_none_or(|latest| latest.saturating_add(self.clock.skew) < since) => {
-                Err(error!(Profile, "the request of {since} had ForceAuthn, but the user has not authenticated since"))
+        let fresh = self.provider.requires_fresh_authentication.then(|| self.clock.now.saturating_sub(FRESH_FOR));
+        match self.pending.and_then(|pending| pending.authenticated_since).or(fresh) {
+            Some(since) if !meeting.iter().any(|it| self.clock.last_moment(it.authn_instant()) >= since) => {
+                Err(error!(Profile, "ForceAuthn is demanded, but the user has not authenticated since {since}"))
             }
             _ => Ok(()),
         }

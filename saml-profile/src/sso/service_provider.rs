@@ -34,7 +34,13 @@ impl ServiceProvider {
         Self { party: Party::new(entity_id), acs_url: trim(acs_url).into(), providers: Peers::new() }
     }
 
-    /// Trusts a provider, in place of any with the same entity ID.
+    /// Trusts a provider, unless its entity ID is taken. Whoever writes metadata chooses the ID in it.
+    pub fn add_identity_provider(&mut self, provider: IdentityProvider) -> Result<(), Error> {
+        self.providers.add(provider.entity_id().into(), provider)
+    }
+
+    /// Trusts a provider, in place of any with the same entity ID. For metadata that others supply, use
+    /// [`add_identity_provider`](Self::add_identity_provider).
     #[must_use]
     pub fn with_identity_provider(mut self, provider: IdentityProvider) -> Self {
         self.providers.0.insert(provider.entity_id().into(), provider);

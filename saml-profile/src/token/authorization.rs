@@ -15,6 +15,8 @@ mod sealed {
     pub trait Sealed {
         /// The issuer, its attributes, and those that the application has added.
         fn claims(&self) -> (&str, &[crate::Attribute], &[crate::Attribute]);
+
+        fn has_authn_class(&self, class: &str) -> bool;
     }
 }
 
@@ -24,11 +26,19 @@ impl sealed::Sealed for Assertion {
     fn claims(&self) -> (&str, &[Attribute], &[Attribute]) {
         (self.issuer(), self.attributes(), &[])
     }
+
+    fn has_authn_class(&self, class: &str) -> bool {
+        self.authn_statements().iter().any(|statement| statement.class() == Some(class))
+    }
 }
 
 impl sealed::Sealed for Login {
     fn claims(&self) -> (&str, &[Attribute], &[Attribute]) {
         self.assertion().claims()
+    }
+
+    fn has_authn_class(&self, class: &str) -> bool {
+        self.assertion().has_authn_class(class)
     }
 }
 
@@ -36,13 +46,21 @@ impl sealed::Sealed for Token {
     fn claims(&self) -> (&str, &[Attribute], &[Attribute]) {
         (self.issuer(), self.assertion.attributes(), &self.added)
     }
+
+    fn has_authn_class(&self, class: &str) -> bool {
+        self.assertion.has_authn_class(class)
+    }
 }
 
-struct Kept<'a>(&'a str, &'a [Attribute]);
+struct Kept<'a>(&'a str, &'a [Attribute], &'a [String]);
 
 impl sealed::Sealed for Kept<'_> {
     fn claims(&self) -> (&str, &[Attribute], &[Attribute]) {
         (self.0, self.1, &[])
+    }
+
+    fn has_authn_class(&self, class: &str) -> bool {
+        self.2.iter().any(|kept| kept == class)
     }
 }
 
@@ -133,6 +151,7 @@ pub struct Requirement(Rule);
 enum Rule {
     Has(Claim, Option<String>),
     Issuer(String),
+    AuthnClass(String),
     All(Vec<Requirement>),
     Any(Vec<Requirement>),
 }
@@ -141,6 +160,11 @@ impl Requirement {
     /// Requires this issuer. If you trust several, any of them can send any role.
     pub fn issuer(entity_id: &str) -> Self {
         Self(Rule::Issuer(trim(entity_id).into()))
+    }
+
+    /// Requires that the subject authenticated by one of these authentication context classes.
+    pub fn authn_classes(classes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self::any_of(classes.into_iter().map(|class| Self(Rule::AuthnClass(class.into()))))
     }
 
     /// Requires each of these.
@@ -160,7 +184,12 @@ impl Requirement {
 
     /// As [`check`](Self::check), for the issuer and attributes that you kept from a login, as in a session.
     pub fn check_kept(&self, issuer: &str, attributes: &[Attribute]) -> Result<(), Error> {
-        self.check(&Kept(issuer, attributes))
+        self.check_kept_with_classes(issuer, attributes, &[])
+    }
+
+    /// As [`check_kept`](Self::check_kept), with the login's authentication context classes. Without them, it has none.
+    pub fn check_kept_with_classes(&self, issuer: &str, attributes: &[Attribute], classes: &[String]) -> Result<(), Error> {
+        self.check(&Kept(issuer, attributes, classes))
     }
 
     /// This recurses over the caller's own rules, never over input.
@@ -169,6 +198,7 @@ impl Requirement {
             Rule::Has(claim, Some(wanted)) => claim.values(subject).any(|value| value == wanted),
             Rule::Has(claim, None) => claim.values(subject).any(|value| !trim(value).is_empty()),
             Rule::Issuer(issuer) => subject.claims().0 == issuer,
+            Rule::AuthnClass(class) => subject.has_authn_class(class),
             Rule::All(parts) if parts.is_empty() => false,
             Rule::All(parts) => return parts.iter().find_map(|part| part.unmet(subject)),
             Rule::Any(parts) => parts.iter().any(|part| part.unmet(subject).is_none()),
@@ -181,6 +211,7 @@ impl fmt::Display for Requirement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (kind, parts) = match &self.0 {
             Rule::Issuer(issuer) => return write!(f, "the issuer {}", Quoted::new(issuer)),
+            Rule::AuthnClass(class) => return write!(f, "the authentication context {}", Quoted::new(class)),
             Rule::Has(claim, value) => {
                 value.as_ref().map_or(Ok(()), |value| write!(f, "{} in ", Quoted::new(value)))?;
                 write!(f, "the {}claim {}", if claim.is_added { "added " } else { "" }, Quoted::new(&claim.name))?;

@@ -8,6 +8,7 @@ use sealwax_dsig::Timestamp;
 
 use super::{Service, saml1};
 use crate::peer::Peer;
+use crate::status::Signed;
 use crate::validity::REQUEST_LIFETIME;
 use crate::values::{required_time, required_token, token};
 use crate::verified::Verified;
@@ -16,7 +17,7 @@ use crate::{Assertion, Status, uris};
 /// The schema check. A failure holds no assertion by which to choose keys, so it is reported as unsigned.
 pub(super) fn survey(input: &Document<'_>) -> Result<(), Error> {
     sealwax_schemas::validate(input)?;
-    status(input.reader().root()?)?.expect_success(false).map(drop)
+    status(input.reader().root()?)?.expect_success(Signed::No).map(drop)
 }
 
 /// The Response itself must be signed, because only it names the Recipient.
@@ -44,7 +45,7 @@ fn check(verified: &Verified<'_>, service: &Service, issuer: &Peer, now: Timesta
     }
     let issued = required_time(element, "IssueInstant")?;
     issuer.clock(now).check_window("Response", Some(issued), Some(issued.saturating_add(REQUEST_LIFETIME)))?;
-    status(response)?.expect_success(true).map(drop)
+    status(response)?.expect_success(Signed::ForUs).map(drop)
 }
 
 /// An assertion that only lists attributes does not say that anyone logged in.

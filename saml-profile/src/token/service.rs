@@ -26,6 +26,11 @@ impl Service {
         Self { party: Party::new(audience), recipient: None, methods: Method::ALL.into(), issuers: Peers::new() }
     }
 
+    /// Trusts an issuer, unless its entity ID is taken.
+    pub fn add_issuer(&mut self, issuer: TokenIssuer) -> Result<(), Error> {
+        self.issuers.add(issuer.entity_id().into(), issuer)
+    }
+
     /// Trusts an issuer, in place of any with the same entity ID.
     #[must_use]
     pub fn with_issuer(mut self, issuer: TokenIssuer) -> Self {

@@ -1,12 +1,16 @@
 //! Single logout (SAML Core 3.7, Profiles 4.4). Every message is signed, in both directions.
 
-use alloc::{string::String, vec::Vec};
+mod request;
 
-use sealwax_c14n::ns::{DS, SAML, SAMLP};
+use alloc::string::String;
+
+use sealwax_c14n::ns::{SAML, SAMLP};
 use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::{Random, Timestamp};
 use sealwax_schemas::Validator;
 
+pub use self::request::LogoutRequest;
+use self::request::Sender;
 use crate::binding::Parameter;
 use crate::decryption::Opener;
 use crate::endpoint::choose;
@@ -14,12 +18,12 @@ use crate::header::{Header, read_issuer, written};
 use crate::party::{Directory, Party};
 use crate::peer::Peer;
 use crate::pending::{Purpose, check_in_response_to};
-use crate::replay::{Kind, ReplayEntry};
+use crate::status::Signed;
 use crate::survey::Survey;
 use crate::validity::REQUEST_LIFETIME;
-use crate::values::{expect_name, time, token};
+use crate::values::expect_name;
 use crate::verified::Verified;
-use crate::{Binding, Endpoint, Message, NameId, Outgoing, PendingRequest, Status, Validated};
+use crate::{Binding, Endpoint, Message, NameId, Outgoing, PendingRequest, Status, Validated, uris};
 
 const REQUEST: (&str, &str) = (SAMLP, "LogoutRequest");
 const RESPONSE: (&str, &str) = (SAMLP, "LogoutResponse");
@@ -30,9 +34,13 @@ const RESPONSE: (&str, &str) = (SAMLP, "LogoutResponse");
 /// use sealwax_saml::*;
 ///
 /// fn answer(sp: &ServiceProvider, message: &Message, store: &dyn ReplayStore, key: &dyn SigningKey, now: Timestamp, random: &dyn Random) -> Result<Delivery, Error> {
-///     let request = sp.single_logout().validate_request(message, now)?.check_replay(store)?;
-///     // End each session for which `request.ends(issuer, name_id, session_index)`.
-///     sp.single_logout().respond(&request, &Status::success(), now, random)?.sign(key)
+///     let logout = sp.single_logout();
+///     let request = match logout.validate_request(message, now) {
+///         Ok(validated) => validated.allow_retry(store),
+///         Err(refusal) => return logout.respond_to_refused(&refusal, now, random)?.sign(key),
+///     };
+///     // End each session for which `request.ends_login(issuer, name_id, session_indexes, issue_instant)`.
+///     logout.respond(&request, &Status::success(), now, random)?.sign(key)
 /// }
 /// ```
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +55,8 @@ impl<'a> SingleLogout<'a> {
         Self { party, peers, binding: None }
     }
 
-    /// Sends by this binding. The default is Redirect if the peer has it, and otherwise POST.
+    /// Sends by this binding. By default an answer goes back as its request came, and all else by Redirect,
+    /// if the peer has that binding.
     #[must_use]
     pub fn with_binding(self, binding: Binding) -> Self {
         Self { binding: Some(binding), ..self }
@@ -62,14 +71,26 @@ impl<'a> SingleLogout<'a> {
         now: Timestamp,
         random: &dyn Random,
     ) -> Result<(Outgoing, PendingRequest), Error> {
+        self.request_sessions(peer, name_id, session_index, now, random)
+    }
+
+    /// As [`request`](Self::request), for all of a login's [session indexes](crate::Login::session_indexes).
+    pub fn request_sessions<'i>(
+        &self,
+        peer: &str,
+        name_id: &NameId,
+        session_indexes: impl IntoIterator<Item = &'i str>,
+        now: Timestamp,
+        random: &dyn Random,
+    ) -> Result<(Outgoing, PendingRequest), Error> {
         let peer = self.peers.named_peer(peer)?;
-        let (binding, endpoint) = self.endpoint(peer, now)?;
+        let (binding, endpoint) = self.endpoint(peer, None, now)?;
         let header = Header::new(endpoint.url(), None, now, random)?;
         let expires_at = now.saturating_add(REQUEST_LIFETIME);
         let mut writer = header.write("samlp:LogoutRequest");
         writer.attribute("NotOnOrAfter", written(expires_at)).leaf("saml:Issuer", &self.party.entity_id);
         name_id.write(&mut writer);
-        if let Some(index) = session_index {
+        for index in session_indexes {
             writer.leaf("samlp:SessionIndex", index);
         }
         let outgoing = Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), peer);
@@ -105,7 +126,7 @@ impl<'a> SingleLogout<'a> {
         })?;
         check_in_response_to("LogoutResponse", &answered, Some(pending))?;
         let entry = pending.claim(Purpose::Logout, now)?;
-        let status = status.ok_or_else(|| error!(Schema, "the LogoutResponse has no Status"))?.expect_success(true)?;
+        let status = status.ok_or_else(|| error!(Schema, "the LogoutResponse has no Status"))?.expect_success(Signed::ForUs)?;
         Ok(Validated::new(LogoutResponse { issuer, status }, [entry]))
     }
 
@@ -120,38 +141,15 @@ impl<'a> SingleLogout<'a> {
         expect_name(root.element(), REQUEST)?;
         let header = Header::read(root.element())?;
         header.check_destination(self.own_url()?, true)?;
-        let (stated_end, reason) = (time(root.element(), "NotOnOrAfter")?, token(root.element(), "Reason"));
-        let (clock, stale_at) = (peer.clock(now), header.issue_instant.saturating_add(REQUEST_LIFETIME));
-        let end = stated_end.map_or(stale_at, |end| end.min(stale_at));
-        clock.check_window("LogoutRequest", Some(header.issue_instant), Some(end))?;
-
-        let mut opener = Opener::new(&self.party.decryption_keys, peer, validator, now);
-        let (mut issuer, mut name_id, mut session_indexes, mut children) =
-            (String::new(), None, Vec::new(), root.children());
-        while let Some(child) = children.next_child()? {
-            match child.name() {
-                (SAML, "Issuer") => issuer = read_issuer(child)?,
-                (SAMLP, "SessionIndex") => session_indexes.push(child.text()?.into()),
-                (DS, "Signature") | (SAMLP, "Extensions") => {}
-                _ => name_id = Some(NameId::read_identifier(child, &verified, &mut opener)?),
-            }
-        }
+        let mut children = root.children();
+        let issuer = children.next_child()?.filter(|child| child.name() == (SAML, "Issuer")).map(read_issuer);
+        let issuer = issuer.transpose()?.unwrap_or_default();
         peer.check_issuer("LogoutRequest", &issuer)?;
-        let name_id = name_id.ok_or_else(|| error!(Schema, "the LogoutRequest has no NameID"))?;
-        let entry = ReplayEntry::new(Kind::Message, &issuer, &header.id, now, clock.last_moment(end));
+
         let relay_state = message.relay_state().map(String::from);
-        Ok(Validated::new(
-            LogoutRequest {
-                id: header.id,
-                issue_instant: header.issue_instant,
-                issuer,
-                name_id,
-                session_indexes,
-                reason,
-                relay_state,
-            },
-            [entry],
-        ))
+        let sender = Sender { issuer, request_id: header.id, binding: message.binding(), relay_state };
+        let opener = Opener::new(&self.party.decryption_keys, peer, validator, now);
+        LogoutRequest::read(sender.clone(), &verified, peer.clock(now), opener).map_err(|fault| fault.with_source(sender))
     }
 
     /// Answers a peer's request, and hands its RelayState back.
@@ -162,23 +160,38 @@ impl<'a> SingleLogout<'a> {
         now: Timestamp,
         random: &dyn Random,
     ) -> Result<Outgoing, Error> {
-        let peer = self.peers.named_peer(&request.issuer)?;
-        let (binding, endpoint) = self.endpoint(peer, now)?;
+        self.answer(request.sender(), status, now, random)
+    }
+
+    /// Answers with a failure if [`validate_request`](Self::validate_request) refused a request that the peer did sign for
+    /// us, such as a stale one. The peer can then go on to its other services (SAML Profiles 4.4.3.4).
+    ///
+    /// Any other `refusal` is returned as it is.
+    pub fn respond_to_refused(&self, refusal: &Error, now: Timestamp, random: &dyn Random) -> Result<Outgoing, Error> {
+        let sender = core::error::Error::source(refusal).and_then(|source| source.downcast_ref());
+        let status = Status::new(uris::STATUS_REQUESTER).with_subcode(uris::STATUS_REQUEST_DENIED);
+        self.answer(sender.ok_or_else(|| refusal.clone())?, &status, now, random)
+    }
+
+    fn answer(&self, sender: &Sender, status: &Status, now: Timestamp, random: &dyn Random) -> Result<Outgoing, Error> {
+        let peer = self.peers.named_peer(&sender.issuer)?;
+        let (binding, endpoint) = self.endpoint(peer, sender.binding, now)?;
         let mut writer =
-            Header::new(endpoint.response_url(), Some(&request.id), now, random)?.write("samlp:LogoutResponse");
+            Header::new(endpoint.response_url(), Some(&sender.request_id), now, random)?.write("samlp:LogoutResponse");
         status.write(writer.leaf("saml:Issuer", &self.party.entity_id));
         let outgoing = Outgoing::new(Parameter::Response, writer.finish()?, binding, endpoint.response_url(), peer);
-        Ok(request.relay_state.iter().fold(outgoing, Outgoing::with_relay_state))
+        Ok(sender.relay_state.iter().fold(outgoing, Outgoing::with_relay_state))
     }
 
     fn own_url(&self) -> Result<&str, Error> {
         self.party.logout_url.as_deref().ok_or_else(|| error!(Config, "set a logout URL before taking logout messages"))
     }
 
-    fn endpoint<'p>(&self, peer: &'p Peer, now: Timestamp) -> Result<(Binding, &'p Endpoint), Error> {
+    fn endpoint<'p>(&self, peer: &'p Peer, preferred: Option<Binding>, now: Timestamp) -> Result<(Binding, &'p Endpoint), Error> {
         peer.check_metadata_is_current(now)?;
         let bindings = self.binding.as_ref().map_or(&Binding::ALL[..], core::slice::from_ref);
-        choose(&peer.logout_endpoints, bindings)
+        choose(&peer.logout_endpoints, preferred.filter(|binding| bindings.contains(binding)).as_slice())
+            .or_else(|| choose(&peer.logout_endpoints, bindings))
             .ok_or_else(|| error!(Config, "{} has no logout endpoint for {bindings:?}", Quoted::new(&peer.entity_id)))
     }
 }
@@ -191,59 +204,6 @@ fn verify<'m>(peer: &Peer, message: &'m Message<'m>, survey: Survey, now: Timest
             "the logout message is not signed, so anyone could have sent it; have the peer sign logout messages"
         )
     })
-}
-
-/// A peer's verified request to end a user's sessions.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct LogoutRequest {
-    id: String,
-    issue_instant: Timestamp,
-    issuer: String,
-    name_id: NameId,
-    session_indexes: Vec<String>,
-    reason: Option<String>,
-    /// Possibly unsigned, and so only ever handed back.
-    relay_state: Option<String>,
-}
-
-impl LogoutRequest {
-    /// Whether it ends the session that was begun with the peer `peer`, under this name and index.
-    pub fn ends(&self, peer: &str, name_id: &NameId, session_index: Option<&str>) -> bool {
-        let is_named = |index: &str| self.session_indexes.iter().any(|named| named == index);
-        self.issuer == peer
-            && self.name_id.matches(name_id)
-            && (self.session_indexes.is_empty() || session_index.is_none_or(is_named))
-    }
-
-    /// Its ID.
-    pub fn id(&self) -> &str {
-        &self.id
-    }
-
-    /// When it was made, by the peer's clock. It also ends logins from before then that arrive later (SAML Core 3.7.3.1).
-    pub fn issue_instant(&self) -> Timestamp {
-        self.issue_instant
-    }
-
-    /// The peer's entity ID.
-    pub fn issuer(&self) -> &str {
-        &self.issuer
-    }
-
-    /// The user.
-    pub fn name_id(&self) -> &NameId {
-        &self.name_id
-    }
-
-    /// The sessions to end. Empty means all of the user's.
-    pub fn session_indexes(&self) -> &[String] {
-        &self.session_indexes
-    }
-
-    /// A URI that says why.
-    pub fn reason(&self) -> Option<&str> {
-        self.reason.as_deref()
-    }
 }
 
 /// A peer's verified confirmation of a logout.
