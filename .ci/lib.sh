@@ -5,6 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 # The interop documents and benchmark shapes, which are other people's and so not in this repository.
 export SHARED=${SHARED:-$PWD/../shared}
+RELEASED=1ce6675
 TOOLS=${SEALWAX_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/sealwax-ci}
 mkdir -p "$TOOLS"
 
@@ -38,4 +39,15 @@ cargo_with_ring() {
 build_with_ring() {
     cargo_with_ring build --bin sealwax --example peer_driver
     install -D -t target/ring target/debug/sealwax target/debug/examples/peer_driver
+}
+
+# Leaves the released commit's sso-node in $TOOLS/$RELEASED/examples.
+build_released_node() {
+    local source
+    [[ ! -x $TOOLS/$RELEASED/examples/sso-node ]] || return 0
+    source=$(mktemp -d)
+    git archive "$RELEASED" | tar -x -C "$source"
+    (cd "$source" && cargo build -q --locked --target-dir target -p sealwax-examples --example sso-node)
+    install -D -t "$TOOLS/$RELEASED/examples" "$source/target/debug/examples/sso-node"
+    rm -r "$source"
 }

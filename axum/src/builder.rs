@@ -5,49 +5,48 @@ use std::{fmt, sync::Arc, time::Duration};
 use sealwax_saml::c14n::error;
 use sealwax_saml::{AuthnRequest, Error, OwnMetadata, ReturnUrls, ServiceProvider, SigningKey, Timestamp};
 
+use crate::clock::Clock;
+use crate::records::scoped::Records;
 use crate::site::Site;
-use crate::{Sso, Store};
+use crate::sso::Sso;
+use crate::steps::app::{App, Settings};
+use crate::store::shared::Store;
+use crate::trust::providers::Providers;
+use crate::workers::Workers;
 
 /// Settings for [`Sso`], from [`Sso::builder`].
 #[must_use]
 pub struct SsoBuilder {
-    pub(crate) sp: ServiceProvider,
-    pub(crate) signing_key: Option<Arc<dyn SigningKey>>,
-    pub(crate) store: Store,
-    pub(crate) request: AuthnRequest,
-    pub(crate) return_urls: ReturnUrls,
-    pub(crate) home: String,
-    pub(crate) session_lifetime: Duration,
-    pub(crate) pending_limit: usize,
-    pub(crate) body_limit: usize,
-    pub(crate) clock: Clock,
+    sp: ServiceProvider,
+    settings: Settings,
+    store: Store,
+    clock: Clock,
     edit_metadata: Box<dyn FnOnce(OwnMetadata) -> OwnMetadata + Send + Sync>,
 }
 
 const LONGEST_SESSION: Duration = Duration::from_secs(400 * 24 * 60 * 60);
 
-pub(crate) type Clock = Arc<dyn Fn() -> Timestamp + Send + Sync>;
-
-impl SsoBuilder {
-    pub(crate) fn new(sp: ServiceProvider) -> Self {
-        Self {
-            sp,
+impl Sso {
+    /// Starts from our entity ID, ACS URL and decryption keys, and the providers whose keys are fixed.
+    pub fn builder(sp: ServiceProvider) -> SsoBuilder {
+        let settings = Settings {
             signing_key: None,
-            store: Store::memory(100_000),
             request: AuthnRequest::new(),
             return_urls: ReturnUrls::new(),
             home: "/".into(),
             session_lifetime: Duration::from_secs(8 * 60 * 60),
             pending_limit: 50_000,
             body_limit: 1024 * 1024,
-            clock: Arc::new(Timestamp::now),
-            edit_metadata: Box::new(|metadata| metadata),
-        }
+        };
+        let (store, clock) = (Store::memory(100_000), Arc::new(Timestamp::now));
+        SsoBuilder { sp, settings, store, clock, edit_metadata: Box::new(|metadata| metadata) }
     }
+}
 
+impl SsoBuilder {
     /// Signs every request, publishes the key's certificate and turns single logout on. The key may block.
     pub fn with_signing_key(self, key: impl SigningKey + 'static) -> Self {
-        Self { signing_key: Some(Arc::new(key)), ..self }
+        Self { settings: Settings { signing_key: Some(Arc::new(key)), ..self.settings }, ..self }
     }
 
     /// Sets where the state is kept. The default is `Store::memory(100_000)`, which suits one process.
@@ -55,34 +54,36 @@ impl SsoBuilder {
         Self { store, ..self }
     }
 
-    /// Sets what each login asks for, such as an authentication context or the POST binding.
+    /// Sets what each login asks for, such as the POST binding. An authentication context and ForceAuthn are also
+    /// demanded of unsolicited logins.
     pub fn with_request(self, request: AuthnRequest) -> Self {
-        Self { request, ..self }
+        Self { settings: Settings { request, ..self.settings }, ..self }
     }
 
     /// Sets where a browser may be sent after login and logout. The default is any path on this site.
     pub fn with_return_urls(self, return_urls: ReturnUrls) -> Self {
-        Self { return_urls, ..self }
+        Self { settings: Settings { return_urls, ..self.settings }, ..self }
     }
 
     /// Sets where a browser goes if it names no allowed return address. The default is `/`.
     pub fn with_home(self, url: impl Into<String>) -> Self {
-        Self { home: url.into(), ..self }
+        Self { settings: Settings { home: url.into(), ..self.settings }, ..self }
     }
 
     /// Sets how long a login lasts, unless the provider's SessionNotOnOrAfter is sooner. The default is 8 hours.
     pub fn with_session_lifetime(self, session_lifetime: Duration) -> Self {
-        Self { session_lifetime, ..self }
+        Self { settings: Settings { session_lifetime, ..self.settings }, ..self }
     }
 
     /// Sets how many requests may await an answer. Anyone can start one, so the oldest makes room. The default is 50,000.
     pub fn with_pending_limit(self, pending_limit: usize) -> Self {
-        Self { pending_limit, ..self }
+        Self { settings: Settings { pending_limit, ..self.settings }, ..self }
     }
 
     /// Sets the most bytes in a posted form or an inflated message. The default is 1 MiB.
+    /// A stored login may take half of it.
     pub fn with_body_limit(self, body_limit: usize) -> Self {
-        Self { body_limit, ..self }
+        Self { settings: Settings { body_limit, ..self.settings }, ..self }
     }
 
     /// Edits the metadata that we publish, as to announce the next signing certificate.
@@ -97,18 +98,18 @@ impl SsoBuilder {
 
     /// Checks the settings. It contacts neither a store nor a provider.
     pub fn build(mut self) -> Result<Sso, Error> {
-        let site = Site::of(&self.sp)?;
-        self.return_urls.check(&self.home).map_err(|fault| error!(Config, "as the home page, {fault}"))?;
-        if self.pending_limit == 0 || self.body_limit == 0 || self.session_lifetime.is_zero() {
+        let (site, settings) = (Site::of(&self.sp)?, self.settings);
+        settings.return_urls.check(&settings.home).map_err(|fault| error!(Config, "as the home page, {fault}"))?;
+        if settings.pending_limit == 0 || settings.body_limit == 0 || settings.session_lifetime.is_zero() {
             return Err(error!(Config, "the pending limit, body limit and session lifetime must each be above zero"));
         }
-        if self.session_lifetime > LONGEST_SESSION {
+        if settings.session_lifetime > LONGEST_SESSION {
             return Err(error!(Config, "the session lifetime must be at most 400 days, as a cookie's is"));
         }
         if !site.is_https {
             tracing::warn!(origin = site.origin, "cookies are not Secure on plain http; use it only in development");
         }
-        match (&self.signing_key, self.sp.logout_url()) {
+        match (&settings.signing_key, self.sp.logout_url()) {
             (Some(_), None) => self.sp = self.sp.with_logout_url(&format!("{}{}", site.origin, site.slo)),
             (None, Some(_)) => {
                 return Err(error!(
@@ -119,11 +120,13 @@ impl SsoBuilder {
             _ => {}
         }
         let mut metadata = self.sp.metadata();
-        if let Some(certificate) = self.signing_key.as_ref().and_then(|key| key.public_key().certificate()) {
+        if let Some(certificate) = settings.signing_key.as_ref().and_then(|key| key.public_key().certificate()) {
             metadata = metadata.with_signing_certificate(certificate.clone()).with_signed_requests();
         }
-        let edit = std::mem::replace(&mut self.edit_metadata, Box::new(|metadata| metadata));
-        Ok(Sso::new(self, site, edit(metadata).to_xml()?))
+        let metadata = (self.edit_metadata)(metadata).to_xml()?;
+        let providers = Arc::new(Providers::new(&self.sp, settings.request.clone(), self.clock.clone()));
+        let records = Records::new(self.store, &self.sp, self.clock);
+        Ok(Sso(Arc::new(App { settings, site, metadata, providers, records, workers: Workers::new() })))
     }
 }
 

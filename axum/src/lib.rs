@@ -12,8 +12,8 @@
 //! #[tokio::main]
 //! async fn main() -> Result<(), Box<dyn std::error::Error>> {
 //!     let metadata = Metadata::from_unsigned(&Document::new(&std::fs::read("idp.xml")?)?, Timestamp::now())?;
-//!     let sp = ServiceProvider::new("https://app.example.com/saml/metadata", "https://app.example.com/saml/acs")
-//!         .with_identity_provider(IdentityProvider::from_metadata(metadata.only_identity_provider()?)?);
+//!     let mut sp = ServiceProvider::new("https://app.example.com/saml/metadata", "https://app.example.com/saml/acs");
+//!     sp.add_identity_provider(IdentityProvider::from_metadata(metadata.only_identity_provider()?)?)?;
 //!     let key = PrivateKey::load(std::fs::read("sp.key")?)?.with_certificate(std::fs::read("sp.crt")?)?;
 //!     let app = Sso::builder(sp).with_signing_key(key).build()?.attach(Router::new().route("/", get(home)));
 //!     Ok(axum::serve(tokio::net::TcpListener::bind("127.0.0.1:3000").await?, app).await?)
@@ -40,30 +40,39 @@
 )]
 
 mod builder;
-mod cookies;
+mod clock;
 #[cfg(feature = "tokens")]
 mod guard;
-mod page;
+mod http;
 mod records;
-mod refresh;
-mod refusal;
-mod routes;
-mod session;
+mod secret;
 mod site;
 mod sso;
+mod steps;
 mod store;
+mod trust;
 mod user;
 mod workers;
 
+// It needs the crate's inside, to make the store fail and to refresh metadata at will.
+#[cfg(test)]
+#[path = "../tests/model/mod.rs"]
+mod model;
+#[cfg(test)]
+extern crate self as sealwax_axum;
+
 pub use builder::SsoBuilder;
 #[cfg(feature = "tokens")]
-pub use guard::{Guard, Guarded, TokenGuard};
-pub use refresh::MetadataSource;
-pub use refusal::Refusal;
+pub use guard::{
+    layer::{Guard, Guarded},
+    token::TokenGuard,
+};
+pub use http::refusal::Refusal;
 pub use sealwax_saml as saml;
 pub use sso::Sso;
 #[cfg(feature = "redis")]
-pub use store::Redis;
-pub use store::Store;
+pub use store::redis::Redis;
+pub use store::shared::Store;
 pub use tower_sessions;
+pub use trust::source::MetadataSource;
 pub use user::User;

@@ -4,6 +4,8 @@ use axum::http::Uri;
 use sealwax_saml::c14n::{Quoted, error};
 use sealwax_saml::{Error, ServiceProvider};
 
+use crate::secret::hash;
+
 #[derive(Debug)]
 pub(crate) struct Site {
     /// As a browser writes it in an Origin header.
@@ -15,6 +17,8 @@ pub(crate) struct Site {
     pub(crate) logout: String,
     pub(crate) metadata: String,
     pub(crate) slo: String,
+    /// Applications on one host share its cookies, whatever their ports. Each but the usual one has this in its names.
+    cookie_tag: String,
 }
 
 impl Site {
@@ -35,11 +39,31 @@ impl Site {
         if let Some([path, _]) = paths.array_windows().find(|[a, b]| a == b) {
             return Err(error!(Config, "two routes would be at {path}; give the ACS or logout URL another path"));
         }
-        Ok(Self { is_https: origin.starts_with("https:"), origin, acs, finish, login, logout, metadata, slo })
+        let has_port = origin.parse::<Uri>().is_ok_and(|uri| uri.port().is_some());
+        let cookie_tag = match (has_port, login.as_str()) {
+            (false, "/saml/login") => String::new(),
+            _ => format!("{:.16}-", hash(&[&origin, &login])),
+        };
+        Ok(Self {
+            is_https: origin.starts_with("https:"),
+            origin,
+            acs,
+            finish,
+            login,
+            logout,
+            metadata,
+            slo,
+            cookie_tag,
+        })
     }
 
-    /// `__Host-` keeps a sibling host or a plain-http response from planting the cookie, but needs https.
     pub(crate) fn cookie_name(&self, purpose: &str) -> String {
+        self.plain_cookie_name(&format!("{}{purpose}", self.cookie_tag))
+    }
+
+    /// The name that goes with records under version 1 keys.
+    /// `__Host-` keeps a sibling host or a plain-http response from planting the cookie, but needs https.
+    pub(crate) fn plain_cookie_name(&self, purpose: &str) -> String {
         format!("{}sealwax-{purpose}", if self.is_https { "__Host-" } else { "" })
     }
 

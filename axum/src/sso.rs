@@ -1,15 +1,14 @@
-//! What the routes share, and adding them to an application.
+//! Adding single sign-on to an application.
 
 use std::{fmt, sync::Arc};
 
 use axum::{Extension, Router};
-use sealwax_saml::{Error, ServiceProvider, Timestamp};
+use sealwax_saml::{Error, ServiceProvider};
 
-use crate::records::Records;
-use crate::refresh::{self, Providers};
-use crate::site::Site;
-use crate::workers::Workers;
-use crate::{MetadataSource, SsoBuilder, routes, session};
+use crate::http::{routes, session};
+use crate::steps::app::App;
+use crate::trust::follower::Follower;
+use crate::trust::source::MetadataSource;
 
 /// Single sign-on for one application. Clones share their state. The [crate](crate) has an example.
 ///
@@ -23,29 +22,9 @@ use crate::{MetadataSource, SsoBuilder, routes, session};
 /// | `GET` or `POST /saml/slo` | Takes the provider's logout messages |
 /// | `GET /saml/metadata` | Our metadata |
 #[derive(Clone)]
-pub struct Sso(pub(crate) Arc<Shared>);
-
-pub(crate) struct Shared {
-    pub(crate) settings: SsoBuilder,
-    pub(crate) site: Site,
-    pub(crate) metadata: String,
-    pub(crate) providers: Providers,
-    pub(crate) records: Records,
-    pub(crate) workers: Workers,
-}
+pub struct Sso(pub(crate) Arc<App>);
 
 impl Sso {
-    /// Starts from our entity ID, ACS URL and decryption keys, and the providers whose keys are fixed.
-    pub fn builder(sp: ServiceProvider) -> SsoBuilder {
-        SsoBuilder::new(sp)
-    }
-
-    pub(crate) fn new(settings: SsoBuilder, site: Site, metadata: String) -> Self {
-        let providers = Providers::new(settings.sp.clone());
-        let records = Records::new(settings.store.clone(), settings.sp.entity_id(), settings.clock.clone());
-        Self(Arc::new(Shared { settings, site, metadata, providers, records, workers: Workers::new() }))
-    }
-
     /// Adds the routes and a `tower-sessions` layer to `app`, whose handlers can then take a
     /// [`User`](crate::User) or a `Session`. Call it last, on the outermost router.
     ///
@@ -53,7 +32,7 @@ impl Sso {
     ///
     /// As `Router::merge` does, if `app` already has one of the routes.
     pub fn attach<S: Clone + Send + Sync + 'static>(&self, app: Router<S>) -> Router<S> {
-        session::add_layer(self, self.attach_without_sessions(app))
+        session::add_layer(&self.0, self.attach_without_sessions(app))
     }
 
     /// As [`attach`](Self::attach), for an application that adds its own `SessionManagerLayer` afterwards.
@@ -61,33 +40,30 @@ impl Sso {
     /// That layer's cookie must be `SameSite=Lax`: with `Strict`, its default, the browser comes back
     /// from the provider without it. Every node must use the same session store.
     pub fn attach_without_sessions<S: Clone + Send + Sync + 'static>(&self, app: Router<S>) -> Router<S> {
-        app.merge(routes::router(self)).layer(Extension(self.clone()))
+        app.merge(routes::router(&self.0)).layer((Extension(self.clone()), Extension(self.0.clone())))
     }
 
     /// Loads providers from `source`, and refreshes them in the background until `self` and its routers are dropped.
     ///
     /// If this first load fails, nothing is added and nothing runs.
     pub async fn follow(&self, source: MetadataSource) -> Result<(), Error> {
-        refresh::follow(self, source).await
+        tokio::spawn(Follower::start(&self.0.providers, source).await?.run());
+        Ok(())
     }
 
     /// Our settings with the providers that are trusted now, as for a page that lists them.
     pub fn service_provider(&self) -> Arc<ServiceProvider> {
-        self.0.providers.current()
+        self.0.service_provider()
     }
 
     /// A link that logs in at the provider with this entity ID, or at the only one, and then leads to `return_to`.
     pub fn login_url(&self, provider: Option<&str>, return_to: &str) -> String {
         self.0.site.login_url(provider, return_to)
     }
-
-    pub(crate) fn now(&self) -> Timestamp {
-        (self.0.settings.clock)()
-    }
 }
 
 impl fmt::Debug for Sso {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Sso").field("entity_id", &self.0.settings.sp.entity_id()).finish_non_exhaustive()
+        f.debug_struct("Sso").field("entity_id", &self.service_provider().entity_id()).finish_non_exhaustive()
     }
 }

@@ -8,8 +8,8 @@ use crate::escape;
 
 pub(crate) fn router(url: &str, provider_metadata: &str, key: PrivateKey) -> Result<Router, Error> {
     let metadata = Metadata::from_unsigned(&Document::new(provider_metadata.as_bytes())?, Timestamp::now())?;
-    let sp = ServiceProvider::new(&format!("{url}/saml/metadata"), &format!("{url}/saml/acs"))
-        .with_identity_provider(IdentityProvider::from_metadata(metadata.only_identity_provider()?)?);
+    let mut sp = ServiceProvider::new(&format!("{url}/saml/metadata"), &format!("{url}/saml/acs"));
+    sp.add_identity_provider(IdentityProvider::from_metadata(metadata.only_identity_provider()?)?)?;
     let sso = Sso::builder(sp).with_signing_key(key).build()?;
     Ok(sso.attach(Router::new().route("/", get(home)).route("/account", get(account))))
 }

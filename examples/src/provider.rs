@@ -64,7 +64,7 @@ async fn log_in(
 
 async fn log_out(State(provider): State<Arc<Provider>>, query: RawQuery) -> Result<Response, Fault> {
     let (logout, now) = (provider.issuer.single_logout(), Timestamp::now());
-    let request = logout.validate_request(&message(query)?, now)?.check_replay(&provider.replays)?;
+    let request = logout.validate_request(&message(query)?, now)?.allow_retry(&provider.replays);
     Ok(deliver(logout.respond(&request, &Status::success(), now, &SystemRandom)?.sign(&provider.key)?))
 }
 

@@ -81,7 +81,10 @@ object!(Json<'_, SignatureDetails>, |signature| {
 pub(crate) fn assertion_fields<M: SerializeMap>(assertion: &Assertion, map: &mut M) -> Result<(), M::Error> {
     let mut attributes: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
     for attribute in assertion.attributes() {
-        attributes.entry(attribute.name()).or_default().extend(attribute.values().iter().filter_map(AttributeValue::as_text));
+        attributes
+            .entry(attribute.name())
+            .or_default()
+            .extend(attribute.values().iter().filter_map(AttributeValue::as_text));
     }
     map.serialize_entry("issuer", assertion.issuer())?;
     map.serialize_entry("name_id", &assertion.name_id().map(NameId::value))?;

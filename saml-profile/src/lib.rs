@@ -4,8 +4,9 @@
 //! use sealwax_saml::*;
 //!
 //! fn service_provider(certificate: &str) -> Result<ServiceProvider, Error> {
-//!     let idp = IdentityProvider::new("https://idp.example.org/metadata", PublicKey::load_all(certificate)?);
-//!     Ok(ServiceProvider::new("https://sp.example.com/metadata", "https://sp.example.com/acs").with_identity_provider(idp))
+//!     let mut sp = ServiceProvider::new("https://sp.example.com/metadata", "https://sp.example.com/acs");
+//!     sp.add_identity_provider(IdentityProvider::new("https://idp.example.org/metadata", PublicKey::load_all(certificate)?))?;
+//!     Ok(sp)
 //! }
 //!
 //! fn log_in(sp: &ServiceProvider, form: &[u8], pending: &PendingRequest, store: &impl ReplayStore, now: Timestamp) -> Result<Login, Error> {

@@ -33,7 +33,10 @@ impl<T> Peers<T> {
     pub(crate) fn add(&mut self, entity_id: String, peer: T) -> Result<(), Error> {
         if self.0.contains_key(&entity_id) {
             let id = Quoted::new(&entity_id);
-            return Err(error!(Config, "the entity ID {id} is taken; a second peer under it could speak for the first"));
+            return Err(error!(
+                Config,
+                "the entity ID {id} is taken; a second peer under it could speak for the first"
+            ));
         }
         self.0.insert(entity_id, peer);
         Ok(())

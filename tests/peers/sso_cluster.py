@@ -3,70 +3,19 @@
 Usage: sso_cluster.py TARGET_DIR
 """
 
-import base64
 import re
-import subprocess
 import sys
 import threading
 import time
-import zlib
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from urllib.parse import parse_qs, urlsplit
 
-from sso_servers import IDP_ID, KEYS, Lab, Reply, Server, expect, open_lab, redis_cli, request
-
-APP = "https://app.test"
-
-
-class Cluster:
-    def __init__(self, lab: Lab, **env: str) -> None:
-        self.lab, self.redis = lab, lab.redis()
-        self.nodes = [lab.node(APP, lab.plain_metadata(), self.redis, 0, **env) for _ in range(2)]
-
-    def answer(self, request_id: str | None = None, age: int = 0) -> bytes:
-        options = f"--idp-entity-id {IDP_ID} --sp-entity-id {APP}/saml/metadata --acs-url {APP}/saml/acs --format form"
-        options += " --name-id alice --attribute uid=alice --sign assertion --lifetime 900"
-        options += time.strftime(" --now %Y-%m-%dT%H:%M:%SZ", time.gmtime(time.time() - age))
-        options += f" --request-id {request_id}" if request_id else ""
-        command = [str(self.lab.binaries / "sealwax"), "saml", "issue", "--key", str(KEYS / "idp.key")]
-        return subprocess.check_output([*command, *options.split()]).strip()
-
-    def start_login(self) -> tuple[str, str]:
-        """Returns the request's ID and the browser's cookie."""
-        reply = request(self.nodes[0].port, "GET", "/saml/login")
-        expect(reply.status, 303, "starting a login")
-        encoded = parse_qs(urlsplit(reply.headers["Location"]).query)["SAMLRequest"][0]
-        return re.findall(' ID="(.*?)"', zlib.decompress(base64.b64decode(encoded), -15).decode())[0], cookie(reply)
-
-    def post(self, node: int, answer: bytes) -> str:
-        return outcome(self.nodes[node], request(self.nodes[node].port, "POST", "/saml/acs", answer))
-
-    def wait_until_logins_work(self) -> None:
-        """Redis refuses commands while it loads its file."""
-        deadline = time.monotonic() + 60
-        while any(request(node.port, "GET", "/saml/login").status != 303 for node in self.nodes):
-            expect(time.monotonic() < deadline, True, "recovery within a minute")
-            time.sleep(0.05)
-
-
-def cookie(reply: Reply) -> str:
-    return reply.headers["Set-Cookie"].split(";")[0]
-
-
-def outcome(node: Server, reply: Reply) -> str:
-    """`accepted`, or the status and the code that the log has under the page's reference."""
-    if reply.status == 303:
-        return "accepted"
-    reference = re.findall("<code>(.*)</code>", reply.body.decode())[0]
-    code = re.findall(f'reference="{reference}" code="(.*?)"', node.log.read_text())[0]
-    return f"{reply.status} {code}"
+from sso_cluster_nodes import Cluster, outcome
+from sso_servers import expect, open_lab, redis_cli, request
 
 
 def a_login_crosses_nodes(cluster: Cluster) -> None:
-    (first, second), (request_id, browser) = cluster.nodes, cluster.start_login()
-    finish = request(second.port, "POST", "/saml/acs", cluster.answer(request_id)).headers["Location"]
-    session = {"Cookie": cookie(request(second.port, "GET", finish, headers={"Cookie": browser}))}
+    (first, second), session = cluster.nodes, cluster.log_in()
     for node in cluster.nodes:
         expect(b"<h1>alice" in request(node.port, "GET", "/account", headers=session).body, True, "logged in")
     request(first.port, "POST", "/saml/logout", headers=session)
@@ -159,8 +108,8 @@ def a_full_redis_refuses_logins_and_keeps_its_entries(cluster: Cluster) -> None:
 
 def every_key_has_a_version_and_an_expiry(cluster: Cluster) -> None:
     keys = redis_cli(cluster.redis, "KEYS", "*").split()
-    kinds = {re.sub("^sealwax:(.*):v1:[0-9a-f]{64}$", r"\1", key) for key in keys}
-    expect(kinds, {"replay", "pending", "pending-group", "arrival", "login", "login-group"}, "kinds of key")
+    kinds = {re.sub("^sealwax:(.*):v[12]:[0-9a-f]{64}$", r"\1", key) for key in keys}
+    expect(kinds, {"replay", "pending", "pending-group", "arrival", "login", "login-group", "leaving"}, "kinds of key")
     expect(f"keys={len(keys)},expires={len(keys)}," in redis_cli(cluster.redis, "INFO", "keyspace"), True, "expiry")
     before = set(redis_cli(cluster.redis, "KEYS", "*:replay:*").split())
     started = time.monotonic()
@@ -190,6 +139,23 @@ def a_frozen_redis_fails_closed_and_recovers(cluster: Cluster) -> None:
     expect(cluster.post(0, cluster.answer()), "accepted", "afterwards")
 
 
+def a_logout_that_meets_a_frozen_redis_is_answered_and_works_when_retried(cluster: Cluster) -> None:
+    session, logout_request = cluster.log_in(), cluster.logout_request()
+    with cluster.redis.frozen():
+        expect(cluster.log_out(logout_request), "Responder", "while frozen")
+    expect((cluster.log_out(logout_request), cluster.is_logged_in(session)), ("Success", False), "the retry")
+
+
+def a_logout_stores_little_whatever_it_names(cluster: Cluster) -> None:
+    logout_request = cluster.logout_request(f"<SessionIndex>{'x' * 1000}</SessionIndex>" * 900)
+    expect(cluster.log_out(logout_request), "Success", "the answer")
+    sizes = [
+        int(redis_cli(cluster.redis, "HSTRLEN", key, "value"))
+        for key in redis_cli(cluster.redis, "KEYS", "*:logout:*").split()
+    ]
+    expect(max(sizes) < 1000, True, f"records of {sizes} bytes")
+
+
 def a_redis_that_may_forget_is_reported(cluster: Cluster) -> None:
     expect("may forget" in cluster.nodes[0].log.read_text(), False, "a warning with good settings")
     redis_cli(cluster.redis, "CONFIG", "SET", "appendonly", "no", "maxmemory-policy", "allkeys-lru")
@@ -212,6 +178,8 @@ def main() -> None:
             (every_key_has_a_version_and_an_expiry, usual),
             (a_flood_of_requests_stays_within_the_limit, small),
             (a_frozen_redis_fails_closed_and_recovers, small),
+            (a_logout_that_meets_a_frozen_redis_is_answered_and_works_when_retried, small),
+            (a_logout_stores_little_whatever_it_names, small),
             (a_redis_that_may_forget_is_reported, small),
         ]:
             check(cluster)

@@ -103,6 +103,8 @@ class Lab:
             <IDPSSODescriptor protocolSupportEnumeration="urn:oasis:names:tc:SAML:2.0:protocol">
             <KeyDescriptor><KeyInfo xmlns="http://www.w3.org/2000/09/xmldsig#"><X509Data>
             <X509Certificate>{certificate("idp")}</X509Certificate></X509Data></KeyInfo></KeyDescriptor>
+            <SingleLogoutService Binding="urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect"
+            Location="https://idp.test/slo"/>
             <SingleSignOnService Binding="urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect"
             Location="https://idp.test/sso"/></IDPSSODescriptor></EntityDescriptor>""")
         return path

@@ -47,7 +47,7 @@ export interface AuthnStatement {
 export interface Login {
   issuer: string;
   name_id: string | null;
-  /** Repeated names are merged. */
+  /** The values that are text or a NameID, with repeated names merged. Nil and XML are only in `attribute_details`. */
   attributes: Record<string, string[] | undefined>;
   name_id_details: NameId | null;
   attribute_details: Attribute[];
@@ -58,6 +58,7 @@ export interface Login {
   authn_statements: AuthnStatement[];
   signature: SignatureDetails;
   session_index: string | null;
+  session_indexes: string[];
   session_not_on_or_after: string | null;
   request_id: string | null;
   signed: "response" | "assertion" | "both";

@@ -27,6 +27,10 @@ export interface ProviderPolicy {
   clockSkewSeconds?: number;
   /** How long after its IssueInstant an assertion is accepted, whatever end it states. */
   maxAssertionAgeSeconds?: number;
+  /** Every login, solicited or not, must have one of these classes. They are asked for unless a request names others. */
+  requireAuthnClasses?: readonly string[];
+  /** Sends ForceAuthn, and needs an authentication in the last minute for a login that answers no such request. */
+  requireFreshAuthentication?: boolean;
 }
 
 /** An identity provider's keys, given directly or by its metadata. */
@@ -38,6 +42,10 @@ export type ProviderKeys =
       entityId?: string;
       /** One of these must have signed the metadata. By default it is trusted as it is. */
       metadataCertificates?: readonly KeyData[];
+      /** Refuses metadata that has no `validUntil`. */
+      requireValidUntil?: boolean;
+      /** Refuses metadata whose `validUntil` is missing or further off than this. */
+      maxValiditySeconds?: number;
     };
 
 /** The `pending` text of a request, or a description of one that other software sent. */
@@ -92,7 +100,7 @@ export interface MetadataOptions {
 }
 
 export interface SendOptions extends TimeOptions {
-  /** By default Redirect if the provider has it, and otherwise POST. */
+  /** By default an answer goes back as its request came, and all else by Redirect, if the provider has that. */
   binding?: Binding;
 }
 
@@ -121,8 +129,12 @@ export type SentRequest = Delivery & {
   pending: string;
 };
 
-/** What to keep of a login for single logout. */
-export type Session = Pick<Login, "issuer" | "name_id_details" | "session_index">;
+/** What to keep of a login for single logout. Keep `session_indexes` and `issue_instant` too, or the whole login. */
+export type Session = Pick<Login, "issuer" | "name_id_details" | "session_index"> &
+  Partial<Pick<Login, "session_indexes" | "issue_instant" | "authn_statements">>;
+
+/** The answer to a provider's LogoutRequest. If `error` is not null, it reports a failure; log that. */
+export type LogoutAnswer = Delivery & { error: unknown };
 
 export interface LogoutResponse {
   issuer: string;
@@ -132,12 +144,15 @@ export interface LogoutResponse {
 /** A provider's verified request to end a user's sessions. */
 export interface LogoutRequest {
   id: string;
+  issue_instant: string;
   issuer: string;
   name_id: string;
   name_id_details: NameId;
   /** Empty means all of the user's. */
   session_indexes: string[];
   reason: string | null;
+  /** The replay store had seen it, or could not tell. It then spares sessions with a later `issue_instant`. */
+  repeat: boolean;
   /** Whether it ends this session. */
   ends(session: Session): boolean;
   /** The answer, once those sessions are ended. This needs a signing key. */

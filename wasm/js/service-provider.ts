@@ -1,12 +1,10 @@
-import { Demands, pending_login, Sending, Session as SessionHandle } from "#glue";
+import { Demands, type Logout, pending_login, Sending } from "#glue";
 import {
-  type Check,
   type Checked,
   date,
   fields,
   flag,
   integer,
-  isA,
   list,
   mismatch,
   misuse,
@@ -15,11 +13,13 @@ import {
   optional,
   text,
 } from "./arguments.js";
+import type { SealwaxError } from "./error.js";
 import { messageInput } from "./input.js";
 import type { Login } from "./login.js";
 import { type Held, release } from "./replay.js";
 import { call, parse } from "./runtime.js";
 import type * as Types from "./service-provider-types.js";
+import { sessionHandle } from "./session.js";
 import { binding, configure, type Settings } from "./settings.js";
 import type { TimeOptions } from "./types.js";
 
@@ -37,32 +37,6 @@ const loginOptions = fields({
   lifetimeSeconds: optional(integer(1, 2 ** 31)),
 });
 const metadataOptions = fields({ nameIdFormats: list(name), validUntil: optional(date), sign: flag });
-
-const nullable: Check<string | undefined> = (value, where) => optional(text)(value ?? undefined, where);
-const nameId = fields({
-  value: text,
-  format: nullable,
-  name_qualifier: nullable,
-  sp_name_qualifier: nullable,
-  sp_provided_id: nullable,
-});
-
-/** A whole `Login` is a session too, so its other fields are let through. */
-function sessionHandle(session: Types.Session): SessionHandle {
-  if (!isA("Object", session)) throw mismatch("session", "an object", session);
-  const id = nameId(session.name_id_details, "session.name_id_details");
-  const index = session.session_index === null ? undefined : text(session.session_index, "session.session_index");
-  const issuer = name(session.issuer, "session.issuer");
-  return new SessionHandle(
-    issuer,
-    index,
-    id.value,
-    id.format,
-    id.name_qualifier,
-    id.sp_name_qualifier,
-    id.sp_provided_id,
-  );
-}
 
 function sending(options: Checked<typeof sendShape> & { relayState?: string | undefined }): Sending {
   return new Sending(options.binding, options.relayState, options.now);
@@ -158,25 +132,75 @@ export class ServiceProvider {
     return release(parse<Held<Types.LogoutResponse>>(json), store, now);
   }
 
-  /** Validates a provider's request to end sessions. */
+  /**
+   * Takes a provider's request to end sessions, lets `end` end them, and gives the answer to send.
+   *
+   * An authentic request is always answered: with a failure if it is stale or if `end` throws, and then `error` says why.
+   * A retry is passed to `end` again. Any other message is refused with an exception.
+   */
+  async answerLogoutRequest(
+    message: Types.Message,
+    end: (request: Omit<Types.LogoutRequest, "respond">) => unknown,
+    options?: Types.SendOptions,
+  ): Promise<Types.LogoutAnswer> {
+    const checked = fields(sendShape)(options, "options");
+    if (typeof end !== "function") throw mismatch("end", "a function", end);
+    const logout = this.#readLogout(message, false, checked.now);
+    try {
+      const { respond: _, ...request } = await this.#recordLogout(message, logout, checked.now, true);
+      await end(request);
+    } catch (error) {
+      return { ...this.#respond(logout, true, checked), error };
+    }
+    return { ...this.#respond(logout, false, checked), error: null };
+  }
+
+  /** Validates a provider's request to end sessions. Unlike `answerLogoutRequest`, it refuses a retry as a replay. */
   async validateLogoutRequest(message: Types.Message, options?: TimeOptions): Promise<Types.LogoutRequest> {
-    const [{ receiver, limits, store }, { now }] = [this.#settings, timeOptions(options, "options")];
-    const logout = call((lend) => receiver.handle.validate_logout_request(lend(messageInput(message, limits)), now));
-    return {
-      ...(await release(parse<Held<Types.LogoutRequest>>(call(() => logout.describe())), store, now)),
-      ends: (session) => call((lend) => logout.ends(lend(sessionHandle(session)))),
-      respond: (options) => {
-        const checked = fields({ ...sendShape, failed: flag })(options, "options");
-        return delivery(
-          parse(call(() => this.#settings.receiver.handle.respond_to_logout(logout, checked.failed, sending(checked)))),
-        );
-      },
-    };
+    const { now } = timeOptions(options, "options");
+    return this.#recordLogout(message, this.#readLogout(message, false, now), now, false);
   }
 
   /** Releases its memory now instead of when it is collected. */
   free(): void {
     this.#settings.receiver.free();
+  }
+
+  #readLogout(message: Types.Message, isRepeat: boolean, now: number): Logout {
+    const { receiver, limits } = this.#settings;
+    return call((lend) => receiver.handle.validate_logout_request(lend(messageInput(message, limits)), isRepeat, now));
+  }
+
+  /** A store that fails must not keep a user logged in, so the request then passes as a repeat. */
+  async #recordLogout(
+    message: Types.Message,
+    first: Logout,
+    now: number,
+    allowsRetry: boolean,
+  ): Promise<Types.LogoutRequest> {
+    const held = parse<Held<Types.LogoutRequest>>(call(() => first.describe()));
+    const logout = await release(held, this.#settings.store, now).then(
+      () => first,
+      (error: SealwaxError) => {
+        if (error.code === "replay" && !allowsRetry) throw error;
+        return this.#readLogout(message, true, now);
+      },
+    );
+    return {
+      ...held[0],
+      repeat: logout !== first,
+      ends: (session) => call((lend) => logout.ends(lend(sessionHandle(session)))),
+      respond: (options) => {
+        const checked = fields({ ...sendShape, failed: flag })(options, "options");
+        return this.#respond(logout, checked.failed, checked);
+      },
+    };
+  }
+
+  #respond(logout: Logout, hasFailed: boolean, options: Checked<typeof sendShape>): Types.Delivery {
+    return delivery(
+      parse(call(() => this.#settings.receiver.handle.respond_to_logout(logout, hasFailed, sending(options)))),
+    );
   }
 
   async #validate(message: unknown, pending: string | undefined, options: unknown): Promise<Login> {

@@ -15,6 +15,8 @@ const providerOptions = fields({
   certificates: optional(list(keyData, 1)),
   metadata: unchecked,
   metadataCertificates: optional(list(keyData, 1)),
+  requireValidUntil: flag,
+  maxValiditySeconds: optional(integer(1, 2 ** 31)),
   allow: allows,
   allowUnsolicited: flag,
   requireEncryption: flag,
@@ -22,6 +24,8 @@ const providerOptions = fields({
   enforceCertificateDates: flag,
   clockSkewSeconds: optional(integer(0, 2 ** 31)),
   maxAssertionAgeSeconds: optional(integer(1, 2 ** 31)),
+  requireAuthnClasses: optional(list(name, 1)),
+  requireFreshAuthentication: flag,
   ssoEndpoints: endpoints,
   logoutEndpoints: endpoints,
 });
@@ -54,10 +58,8 @@ export function configure(options: unknown): Settings {
     (receiver) => {
       for (const settings of own.identityProviders) {
         const provider = makeProvider(settings, own.limits, own.now);
-        const entityId = provider.entity_id();
+        providers.push(provider.entity_id());
         receiver.add_provider(provider);
-        if (providers.includes(entityId)) throw misuse(`the provider ${JSON.stringify(entityId)} is given twice`);
-        providers.push(entityId);
       }
       if (own.logoutUrl !== undefined) receiver.set_logout_url(own.logoutUrl);
       if (own.signingKey) receiver.set_signing_key(own.signingKey.key, own.signingKey.certificate);
@@ -69,18 +71,21 @@ export function configure(options: unknown): Settings {
 
 function makeProvider(settings: ReturnType<typeof providerOptions>, bounds: Uint32Array, now: number): Provider {
   const { entityId, certificates, metadata, metadataCertificates, allow } = settings;
+  const validity = settings.maxValiditySeconds ?? (settings.requireValidUntil ? Number.POSITIVE_INFINITY : undefined);
   let provider = call((lend) => {
     const trust = fill(lend(new Trust()), certificates ?? metadataCertificates ?? [], allow);
     if (metadata !== undefined && certificates === undefined) {
-      return Provider.from_metadata(lend(metadataInput(metadata, bounds)), trust, entityId, now);
+      return Provider.from_metadata(lend(metadataInput(metadata, bounds)), trust, entityId, validity, now);
     }
     if (entityId === undefined || certificates === undefined || metadata !== undefined || metadataCertificates) {
       throw misuse("an identity provider needs either metadata, or an entityId and certificates");
     }
+    if (validity !== undefined) throw misuse("requireValidUntil and maxValiditySeconds need metadata");
     return Provider.pinned(entityId, trust);
   });
   for (const { binding, url } of settings.ssoEndpoints) provider = provider.with_endpoint(false, binding, url);
   for (const { binding, url } of settings.logoutEndpoints) provider = provider.with_endpoint(true, binding, url);
+  provider = provider.with_demands(settings.requireAuthnClasses, settings.requireFreshAuthentication);
   return provider.with_policy(
     settings.allowUnsolicited,
     settings.requireEncryption,

@@ -9,6 +9,8 @@
 mod explaining;
 mod input;
 #[cfg(feature = "full")]
+mod logout;
+#[cfg(feature = "full")]
 mod messages;
 #[cfg(feature = "full")]
 mod receiving;

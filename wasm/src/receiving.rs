@@ -25,19 +25,31 @@ impl Provider {
         Self(IdentityProvider::new(entity_id, trust.keys.clone()).allowing(trust.allows.iter().copied()))
     }
 
-    /// If `signer` has keys, one of them must have signed the metadata.
-    pub fn from_metadata(input: &Input, signer: &Trust, entity_id: Option<String>, now: f64) -> Result<Self> {
+    /// If `signer` has keys, one of them must have signed the metadata. `max_validity_seconds` may be infinite.
+    pub fn from_metadata(
+        input: &Input,
+        signer: &Trust,
+        entity_id: Option<String>,
+        max_validity_seconds: Option<f64>,
+        now: f64,
+    ) -> Result<Self> {
         let (document, now) = (input.document()?, instant(now));
         let metadata = match signer.keys.is_empty() {
             true => Metadata::from_unsigned(&document, now)?,
             false => Metadata::from_verified(&signer.verifier().verify_enveloped(&document, &Path::root())?, now)?,
         };
+        max_validity_seconds.map_or(Ok(()), |it| metadata.check_valid_until(Duration::from_secs(it as u64), now))?;
         let entity = entity_id.map_or_else(|| metadata.only_identity_provider(), |id| metadata.entity(&id))?;
         Ok(Self(IdentityProvider::from_metadata(entity)?.allowing(signer.allows.iter().copied())))
     }
 
     pub fn entity_id(&self) -> String {
         self.0.entity_id().into()
+    }
+
+    pub fn with_demands(self, classes: Option<Vec<String>>, requires_fresh_authentication: bool) -> Self {
+        let provider = classes.into_iter().fold(self.0, IdentityProvider::requiring_authn_classes);
+        Self(if requires_fresh_authentication { provider.requiring_fresh_authentication() } else { provider })
     }
 
     pub fn with_policy(
@@ -90,8 +102,8 @@ impl Receiver {
         Self { sp: ServiceProvider::new(entity_id, acs_url), signing_key: None }
     }
 
-    pub fn add_provider(&mut self, provider: Provider) {
-        self.change(|sp| sp.with_identity_provider(provider.0));
+    pub fn add_provider(&mut self, provider: Provider) -> Result<()> {
+        Ok(self.sp.add_identity_provider(provider.0)?)
     }
 
     /// The login, and the entries that must all be new before it is released.

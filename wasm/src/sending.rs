@@ -1,15 +1,15 @@
-//! The rest of a service provider: private keys, its metadata, login requests and logout.
+//! The rest of a service provider: private keys, its metadata and its requests.
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::{
-    AuthnRequest, Binding, Delivery, Endpoint, Error, LogoutRequest, NameId, Outgoing, PendingRequest, PrivateKey,
-    Random, RequestedAuthnContext, SingleLogout, Status, uris,
+    AuthnRequest, Binding, Delivery, Endpoint, Error, Outgoing, PendingRequest, PrivateKey, Random,
+    RequestedAuthnContext,
 };
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
 use crate::input::Input;
 use crate::messages::instant;
-use crate::receiving::{Entries, Provider, Receiver};
+use crate::receiving::{Provider, Receiver};
 use crate::{Result, json};
 
 #[wasm_bindgen]
@@ -18,7 +18,7 @@ extern "C" {
     fn get_random_values(bytes: &mut [u8]) -> Result<(), JsValue>;
 }
 
-struct WebCrypto;
+pub(crate) struct WebCrypto;
 
 impl Random for WebCrypto {
     fn fill(&self, bytes: &mut [u8]) -> Result<(), Error> {
@@ -50,9 +50,9 @@ impl Provider {
 /// How to send one message.
 #[wasm_bindgen]
 pub struct Sending {
-    binding: Option<Binding>,
+    pub(crate) binding: Option<Binding>,
     relay_state: Option<String>,
-    now: f64,
+    pub(crate) now: f64,
 }
 
 #[wasm_bindgen]
@@ -97,49 +97,6 @@ impl Demands {
     }
 }
 
-/// A user's session at one identity provider.
-#[wasm_bindgen]
-pub struct Session {
-    issuer: String,
-    name_id: NameId,
-    index: Option<String>,
-}
-
-#[wasm_bindgen]
-impl Session {
-    #[wasm_bindgen(constructor)]
-    pub fn new(
-        issuer: String,
-        index: Option<String>,
-        value: String,
-        format: Option<String>,
-        name_qualifier: Option<String>,
-        sp_name_qualifier: Option<String>,
-        sp_provided_id: Option<String>,
-    ) -> Self {
-        let name_id = format.into_iter().fold(NameId::new(value), NameId::with_format);
-        let name_id = name_qualifier.into_iter().fold(name_id, NameId::with_name_qualifier);
-        let name_id = sp_name_qualifier.into_iter().fold(name_id, NameId::with_sp_name_qualifier);
-        Self { issuer, name_id: sp_provided_id.into_iter().fold(name_id, NameId::with_sp_provided_id), index }
-    }
-}
-
-/// A provider's validated LogoutRequest.
-#[wasm_bindgen]
-pub struct Logout(LogoutRequest, Entries);
-
-#[wasm_bindgen]
-impl Logout {
-    /// The request, and the entries that must all be new before it is released.
-    pub fn describe(&self) -> Result<String> {
-        json(&(&self.0, &*self.1.0.borrow()))
-    }
-
-    pub fn ends(&self, session: &Session) -> bool {
-        self.0.ends(&session.issuer, &session.name_id, session.index.as_deref())
-    }
-}
-
 #[wasm_bindgen]
 impl Receiver {
     pub fn set_logout_url(&mut self, url: &str) {
@@ -180,40 +137,16 @@ impl Receiver {
         let (outgoing, pending) = self.sp.request_login(provider, &request, instant(sending.now), &WebCrypto)?;
         self.deliver(outgoing, Some(pending), sending)
     }
-
-    pub fn request_logout(&self, session: &Session, sending: Sending) -> Result<String> {
-        let (index, now) = (session.index.as_deref(), instant(sending.now));
-        let (outgoing, pending) =
-            self.logout(&sending).request(&session.issuer, &session.name_id, index, now, &WebCrypto)?;
-        self.deliver(outgoing, Some(pending), sending)
-    }
-
-    pub fn validate_logout_response(&self, input: &Input, pending: &str, now: f64) -> Result<String> {
-        let (pending, entries) = (PendingRequest::decode(pending)?, Entries::default());
-        let validated = self.sp.single_logout().validate_response(&input.message()?, &pending, instant(now))?;
-        json(&(validated.check_replay(&entries)?, entries.0.take()))
-    }
-
-    pub fn validate_logout_request(&self, input: &Input, now: f64) -> Result<Logout> {
-        let (validated, entries) =
-            (self.sp.single_logout().validate_request(&input.message()?, instant(now))?, Entries::default());
-        Ok(Logout(validated.check_replay(&entries)?, entries))
-    }
-
-    pub fn respond_to_logout(&self, request: &Logout, has_failed: bool, sending: Sending) -> Result<String> {
-        let status = if has_failed { Status::new(uris::STATUS_RESPONDER) } else { Status::success() };
-        let outgoing = self.logout(&sending).respond(&request.0, &status, instant(sending.now), &WebCrypto)?;
-        self.deliver(outgoing, None, sending)
-    }
 }
 
 impl Receiver {
-    fn logout(&self, sending: &Sending) -> SingleLogout<'_> {
-        sending.binding.into_iter().fold(self.sp.single_logout(), SingleLogout::with_binding)
-    }
-
     /// The URL; for a form, its fields, page and policy; and the pending request's ID and stored form.
-    fn deliver(&self, outgoing: Outgoing, pending: Option<PendingRequest>, sending: Sending) -> Result<String> {
+    pub(crate) fn deliver(
+        &self,
+        outgoing: Outgoing,
+        pending: Option<PendingRequest>,
+        sending: Sending,
+    ) -> Result<String> {
         let outgoing = sending.relay_state.into_iter().fold(outgoing, Outgoing::with_relay_state);
         let delivery = match &self.signing_key {
             Some(key) => outgoing.sign(key)?,

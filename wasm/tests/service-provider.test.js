@@ -207,3 +207,75 @@ test("logout that the provider starts", async () => {
   assert.match(received(request.respond({ failed: true }).url), /status:Responder/);
   await refuses("replay", () => sp.validateLogoutRequest(message, AT));
 });
+
+const aliceLeaves = () => logoutMessage("Request", "", "<s:NameID>alice</s:NameID>");
+
+test("a logout works when the store stalls, and again when it is retried", async () => {
+  const [memory, stalled] = [new MemoryReplayStore(), new Error("stalled")];
+  /** @type {import("#sealwax").ReplayStore} */
+  const replayStore = { insert: (entry) => (memory.insert(entry) ? Promise.reject(stalled) : false) };
+  const stalling = () => provider({ signingKey, logoutUrl: LOGOUT_URL, replayStore });
+  const login = await provider().validateResponse(response, REQUEST, AT);
+  assert.equal((await stalling().validateLogoutRequest(aliceLeaves(), AT)).ends(login), true);
+
+  const failed = await stalling().answerLogoutRequest(aliceLeaves(), () => Promise.reject(stalled), AT);
+  assert.equal(failed.error, stalled);
+  assert.match(received(failed.url), /status:Responder/);
+  /** @type {boolean[]} */
+  const seen = [];
+  const later = { ...login, issue_instant: "2026-01-01T00:01:01Z" };
+  const retried = await stalling().answerLogoutRequest(
+    aliceLeaves(),
+    (request) => seen.push(request.repeat, request.ends(login), request.ends(later)),
+    AT,
+  );
+  assert.deepEqual([retried.error, seen], [null, [true, true, false]]);
+  assert.match(received(retried.url), /status:Success/);
+});
+
+test("a stale logout is answered with a failure, and a forged one is not answered", async () => {
+  const [sp, now] = [provider({ signingKey, logoutUrl: LOGOUT_URL }), new Date("2026-01-01T01:00:00Z")];
+  const stale = await sp.answerLogoutRequest(aliceLeaves(), () => assert.fail("obeyed"), { now });
+  await refuses("expired", () => Promise.reject(stale.error));
+  assert.match(received(stale.url), /InResponseTo="_logout".*status:Requester/);
+  const unsigned = { query: aliceLeaves().query.split("&")[0] ?? "" };
+  await refuses("unsigned", () => sp.answerLogoutRequest(unsigned, () => assert.fail("obeyed"), AT));
+});
+
+test("a logout ends a session by any of its indexes, and spares one without a name", async () => {
+  const sp = provider({ signingKey, logoutUrl: LOGOUT_URL });
+  const { session_indexes, ...login } = await sp.validateResponse(response, REQUEST, AT);
+  const message = logoutMessage("Request", "", "<s:NameID>alice</s:NameID><SessionIndex>_t</SessionIndex>");
+  const request = await sp.validateLogoutRequest(message, AT);
+  const both = { ...login, session_indexes: [...session_indexes, "_t"] };
+  const authn_statements = login.authn_statements.flatMap((first) => [first, { ...first, session_index: "_t" }]);
+  const nameless = { ...both, name_id_details: null };
+  assert.deepEqual([login, both, { ...login, authn_statements }, nameless].map(request.ends), [false, true, true, false]);
+  assert.match(received(sp.requestLogout(both, AT).url), />_s<.*>_t</);
+  await refuses("config", () => sp.requestLogout(nameless, AT), /no NameID/);
+});
+
+test("a provider's demands hold for an unsolicited login", async () => {
+  const unsolicited = { xml: issue({ "request-id": undefined }) };
+  /** @type {(policy: import("#sealwax").ProviderPolicy, now?: Date) => Promise<import("#sealwax").Login>} */
+  const logIn = (policy, now = AT.now) =>
+    provider({
+      identityProviders: [{ entityId: IDP, certificates: [key("idp.crt")], allowUnsolicited: true, ...policy }],
+    }).validateUnsolicitedResponse(unsolicited, { now });
+  const requireAuthnClasses = ["urn:oasis:names:tc:SAML:2.0:ac:classes:unspecified"];
+  assert.equal((await logIn({ requireAuthnClasses, requireFreshAuthentication: true })).name_id, "alice");
+  await refuses("profile", () => logIn({ requireAuthnClasses: ["urn:example:mfa"] }));
+  await refuses("profile", () => logIn({ requireFreshAuthentication: true }, new Date("2026-01-01T00:03:00Z")));
+});
+
+test("metadata can be required to end, and soon", async () => {
+  const own = ["metadata", "idp", `--idp-entity-id=${IDP}`, "--sso-url=https://idp.example.org/sso"];
+  const endless = native([...own, `--signing-cert=${keyPath("idp.crt")}`]);
+  const metadata = endless.replace(" entityID=", ' validUntil="2026-01-01T01:01:00Z" entityID=');
+  /** @type {(settings: import("#sealwax").IdentityProvider) => unknown} */
+  const load = (settings) => provider({ identityProviders: [settings], ...AT });
+  load({ metadata, requireValidUntil: true });
+  load({ metadata, maxValiditySeconds: 3600 });
+  await refuses("profile", () => load({ metadata, maxValiditySeconds: 3599 }));
+  await refuses("profile", () => load({ metadata: endless, requireValidUntil: true }));
+});

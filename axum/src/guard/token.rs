@@ -10,9 +10,10 @@ use sealwax_saml::c14n::error;
 use sealwax_saml::token::{Carrier, Presentation, Service, Token};
 use sealwax_saml::{Document, Error, Limits, Timestamp};
 
-use crate::routes::read_body;
+use crate::http::body::read_body;
+use crate::http::refusal::Refusal;
+use crate::store::shared::Store;
 use crate::workers::Workers;
-use crate::{Refusal, Store};
 
 type Prepare = dyn for<'a> Fn(Presentation<'a>, &Extensions) -> Presentation<'a> + Send + Sync;
 type Review = dyn Fn(Token) -> Pin<Box<dyn Future<Output = Result<Token, Error>> + Send>> + Send + Sync;

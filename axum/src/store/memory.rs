@@ -4,13 +4,17 @@ use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
+use async_trait::async_trait;
 use sealwax_saml::c14n::error;
 use sealwax_saml::{Error, Insertion, MemoryReplayStore, ReplayEntry, ReplayStore, Timestamp};
 
-use super::{Item, Key};
-use crate::records::{Pending, Record};
+use super::backend::{Backend, Item, Key, PENDING};
 
-pub(super) struct Memory {
+/// Peers choose how large a record is, so a count alone would not bound the memory.
+const AVERAGE_BYTES: usize = 8 << 10;
+const SPARE_BYTES: usize = 16 << 20;
+
+pub(crate) struct Memory {
     capacity: usize,
     replays: MemoryReplayStore,
     /// One for each kind, so that no kind can crowd out another.
@@ -24,57 +28,19 @@ struct Table {
     rows: HashMap<Arc<str>, Row>,
     by_expiry: ByExpiry,
     groups: HashMap<String, ByExpiry>,
+    bytes: usize,
 }
 
 struct Row {
     value: Box<str>,
+    summary: Option<Box<str>>,
     expires_at: Timestamp,
     group: Option<String>,
 }
 
 impl Memory {
-    pub(super) fn new(capacity: usize) -> Self {
+    pub(crate) fn new(capacity: usize) -> Self {
         Self { capacity, replays: MemoryReplayStore::new(capacity.saturating_mul(2)), tables: Mutex::default() }
-    }
-
-    pub(super) fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
-        self.replays.insert(entry)
-    }
-
-    pub(super) fn put(&self, item: Item, now: Timestamp) -> Result<(), Error> {
-        let kind = item.key.kind;
-        self.with_table(kind, now, |table| {
-            table.remove(&item.key.hash);
-            while let Some(group) = &item.group
-                && let Some(members) = table.groups.get(&group.key.hash).filter(|members| members.len() >= group.most)
-                && let Some((_, oldest)) = members.first().cloned()
-            {
-                table.remove(&oldest);
-            }
-            // Pending requests have a limit of their own, and must never be refused for a flood of earlier ones.
-            if kind != Pending::KIND && table.rows.len() >= self.capacity {
-                return Err(error!(
-                    Store,
-                    "the store is full with {} {kind} records; raise its capacity", self.capacity
-                ));
-            }
-            table.add(item);
-            Ok(())
-        })?
-    }
-
-    pub(super) fn get(&self, key: &Key, now: Timestamp) -> Result<Option<String>, Error> {
-        self.with_table(key.kind, now, |table| table.value(&key.hash))
-    }
-
-    pub(super) fn take(&self, key: &Key, now: Timestamp) -> Result<Option<String>, Error> {
-        self.with_table(key.kind, now, |table| table.remove(&key.hash))
-    }
-
-    pub(super) fn list(&self, group: &Key, now: Timestamp) -> Result<Vec<String>, Error> {
-        self.with_table(group.kind, now, |table| {
-            table.groups.get(&group.hash).into_iter().flatten().filter_map(|(_, hash)| table.value(hash)).collect()
-        })
     }
 
     fn with_table<T>(&self, kind: &'static str, now: Timestamp, act: impl FnOnce(&mut Table) -> T) -> Result<T, Error> {
@@ -87,21 +53,74 @@ impl Memory {
     }
 }
 
+#[async_trait]
+impl Backend for Memory {
+    async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
+        self.replays.insert(entry)
+    }
+
+    async fn put(&self, item: Item, now: Timestamp) -> Result<(), Error> {
+        let (kind, hash) = (item.key.kind, item.key.hash);
+        let (group, most) = item.group.map(|group| (group.key.hash, group.most)).unzip();
+        let row =
+            Row { value: item.value.into(), summary: item.summary.map(Into::into), expires_at: item.expires_at, group };
+        let most_bytes = self.capacity.saturating_mul(AVERAGE_BYTES).saturating_add(SPARE_BYTES);
+        self.with_table(kind, now, |table| {
+            let replaced = table.remove(&hash);
+            while let Some(members) = row.group.as_ref().and_then(|group| table.groups.get(group))
+                && let Some((_, oldest)) = members.first().filter(|_| Some(members.len()) >= most).cloned()
+            {
+                table.remove(&oldest);
+            }
+            // Pending requests must never be refused for a flood of earlier ones.
+            if kind == PENDING || (table.rows.len() < self.capacity && table.bytes + row.bytes() <= most_bytes) {
+                table.add(&hash, row);
+                return Ok(());
+            }
+            replaced.into_iter().for_each(|row| table.add(&hash, row));
+            let (count, bytes) = (table.rows.len(), table.bytes);
+            Err(error!(Store, "the store is full with {count} {kind} records of {bytes} bytes; raise its capacity"))
+        })?
+    }
+
+    async fn get(&self, key: &Key, now: Timestamp) -> Result<Option<String>, Error> {
+        self.with_table(key.kind, now, |table| table.rows.get(&*key.hash).map(|row| row.value.to_string()))
+    }
+
+    async fn take(&self, key: &Key, now: Timestamp) -> Result<Option<String>, Error> {
+        self.with_table(key.kind, now, |table| table.remove(&key.hash).as_ref().map(Row::summary))
+    }
+
+    async fn list(&self, group: &Key, now: Timestamp) -> Result<Vec<String>, Error> {
+        self.with_table(group.kind, now, |table| {
+            let members = table.groups.get(&group.hash).into_iter().flatten();
+            members.filter_map(|(_, hash)| table.rows.get(hash)).map(Row::summary).collect()
+        })
+    }
+}
+
+impl Row {
+    fn summary(&self) -> String {
+        self.summary.as_ref().unwrap_or(&self.value).to_string()
+    }
+
+    fn bytes(&self) -> usize {
+        self.value.len() + self.summary.as_deref().map_or(0, str::len)
+    }
+}
+
 impl Table {
-    fn value(&self, hash: &str) -> Option<String> {
-        self.rows.get(hash).map(|row| row.value.to_string())
-    }
-
-    fn add(&mut self, Item { key, value, expires_at, group }: Item) {
-        let (hash, group) = (Arc::<str>::from(key.hash), group.map(|group| group.key.hash));
-        if let Some(group) = &group {
-            self.groups.entry(group.clone()).or_default().insert((expires_at, hash.clone()));
+    fn add(&mut self, hash: &str, row: Row) {
+        let place = (row.expires_at, Arc::<str>::from(hash));
+        if let Some(group) = &row.group {
+            self.groups.entry(group.clone()).or_default().insert(place.clone());
         }
-        self.by_expiry.insert((expires_at, hash.clone()));
-        self.rows.insert(hash, Row { value: value.into(), expires_at, group });
+        self.bytes += row.bytes();
+        self.rows.insert(place.1.clone(), row);
+        self.by_expiry.insert(place);
     }
 
-    fn remove(&mut self, hash: &str) -> Option<String> {
+    fn remove(&mut self, hash: &str) -> Option<Row> {
         let (hash, row) = self.rows.remove_entry(hash)?;
         let place = (row.expires_at, hash);
         self.by_expiry.remove(&place);
@@ -112,7 +131,8 @@ impl Table {
         {
             self.groups.remove(group);
         }
-        Some(row.value.into())
+        self.bytes -= row.bytes();
+        Some(row)
     }
 }
 

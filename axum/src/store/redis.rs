@@ -3,20 +3,25 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, time::Duration};
 
+use async_trait::async_trait;
 use redis::aio::MultiplexedConnection;
 use redis::{AsyncConnectionConfig, Client, Cmd, FromRedisValue, RedisResult, cmd};
 use sealwax_saml::c14n::error;
 use sealwax_saml::{Error, Insertion, ReplayEntry, Timestamp};
 use tokio::sync::OnceCell;
 
-use super::{Item, Key};
+use super::backend::{Backend, Item, Key};
 
-/// HSET comes first because a Redis that is out of memory refuses only a script's first write.
+/// HSET is the first write, because a Redis that is out of memory refuses only that one.
 const PUT: &str = "
 local item, group = KEYS[1], KEYS[2]
-local value, life, now, expiry, most = unpack(ARGV)
+local value, summary, life, now, expiry, most = unpack(ARGV)
 redis.call('HSET', item, 'value', value)
 redis.call('PEXPIRE', item, life)
+local former = redis.call('HGET', item, 'group')
+if former then redis.call('ZREM', former, item) end
+redis.call('HDEL', item, 'group', 'summary')
+if summary ~= '' then redis.call('HSET', item, 'summary', summary) end
 if not group then return end
 redis.call('HSET', item, 'group', group)
 redis.call('ZREMRANGEBYSCORE', group, '-inf', now)
@@ -25,17 +30,18 @@ redis.call('ZADD', group, expiry, item)
 if redis.call('PTTL', group) < tonumber(life) then redis.call('PEXPIRE', group, life) end";
 
 const TAKE: &str = "
-local value, group = unpack(redis.call('HMGET', KEYS[1], 'value', 'group'))
+local summary, group = unpack(redis.call('HMGET', KEYS[1], 'summary', 'group'))
+summary = summary or redis.call('HGET', KEYS[1], 'value')
 redis.call('DEL', KEYS[1])
 if group then redis.call('ZREM', group, KEYS[1]) end
-return value";
+return summary";
 
 const LIST: &str = "
-local values = {}
+local summaries = {}
 for _, item in ipairs(redis.call('ZRANGE', KEYS[1], 0, -1)) do
-  values[#values + 1] = redis.call('HGET', item, 'value') or nil
+  summaries[#summaries + 1] = redis.call('HGET', item, 'summary') or redis.call('HGET', item, 'value') or nil
 end
-return values";
+return summaries";
 
 /// One Redis primary, for [`Store::redis`](crate::Store::redis). Redis Cluster is not supported.
 ///
@@ -91,45 +97,12 @@ impl Redis {
         Self { clock_margin, ..self }
     }
 
-    pub(super) async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
-        let key = format!("{}:replay:{}", self.prefix, entry.key());
-        let life = self.life(entry.checked_at(), entry.expires_at());
-        if self.run::<Option<String>>(cmd("SET").arg(key).arg(1).arg("NX").arg("PX").arg(life)).await?.is_none() {
-            return Ok(Insertion::Duplicate);
-        }
-        // A node that stalled after validating may bring an entry whose twin is gone already.
-        if Timestamp::now() >= entry.expires_at() {
-            return Err(error!(Expired, "the message expired at {}, during the replay check", entry.expires_at()));
-        }
-        Ok(Insertion::New)
-    }
-
-    pub(super) async fn put(&self, item: Item, now: Timestamp) -> Result<(), Error> {
-        let keys = [Some(self.item(&item.key)), item.group.as_ref().map(|group| self.group(&group.key))];
-        let (life, start) = (self.life(now, item.expires_at), milliseconds(Timestamp::from_unix_seconds(0), now));
-        let most = item.group.map_or(0, |group| group.most);
-        let keys: Vec<_> = keys.into_iter().flatten().collect();
-        self.run(script(PUT, &keys).arg(item.value).arg(life).arg(start).arg(start + life).arg(most)).await
-    }
-
-    pub(super) async fn get(&self, key: &Key, _: Timestamp) -> Result<Option<String>, Error> {
-        self.run(cmd("HGET").arg(self.item(key)).arg("value")).await
-    }
-
-    pub(super) async fn take(&self, key: &Key, _: Timestamp) -> Result<Option<String>, Error> {
-        self.run(&script(TAKE, &[self.item(key)])).await
-    }
-
-    pub(super) async fn list(&self, group: &Key, _: Timestamp) -> Result<Vec<String>, Error> {
-        self.run(&script(LIST, &[self.group(group)])).await
-    }
-
     fn item(&self, key: &Key) -> String {
-        format!("{}:{}:v1:{}", self.prefix, key.kind, key.hash)
+        format!("{}:{}:v{}:{}", self.prefix, key.kind, key.version, key.hash)
     }
 
     fn group(&self, key: &Key) -> String {
-        format!("{}:{}-group:v1:{}", self.prefix, key.kind, key.hash)
+        format!("{}:{}-group:v{}:{}", self.prefix, key.kind, key.version, key.hash)
     }
 
     /// A span and not a date, so that Redis's own clock need not agree with ours.
@@ -195,6 +168,51 @@ impl Redis {
 
     fn cell(&self) -> MutexGuard<'_, Arc<OnceCell<MultiplexedConnection>>> {
         self.connection.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[async_trait]
+impl Backend for Redis {
+    async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
+        let key = format!("{}:replay:{}", self.prefix, entry.key());
+        let life = self.life(entry.checked_at(), entry.expires_at());
+        if self.run::<Option<String>>(cmd("SET").arg(key).arg(1).arg("NX").arg("PX").arg(life)).await?.is_none() {
+            return Ok(Insertion::Duplicate);
+        }
+        // A node that stalled after validating may bring an entry whose twin is gone already.
+        if Timestamp::now() >= entry.expires_at() {
+            return Err(error!(Expired, "the message expired at {}, during the replay check", entry.expires_at()));
+        }
+        Ok(Insertion::New)
+    }
+
+    async fn put(&self, item: Item, now: Timestamp) -> Result<(), Error> {
+        let keys = [Some(self.item(&item.key)), item.group.as_ref().map(|group| self.group(&group.key))];
+        let (life, start) = (self.life(now, item.expires_at), milliseconds(Timestamp::from_unix_seconds(0), now));
+        let most = item.group.map_or(0, |group| group.most);
+        let keys: Vec<_> = keys.into_iter().flatten().collect();
+        self.run(
+            script(PUT, &keys)
+                .arg(item.value)
+                .arg(item.summary.unwrap_or_default())
+                .arg(life)
+                .arg(start)
+                .arg(start + life)
+                .arg(most),
+        )
+        .await
+    }
+
+    async fn get(&self, key: &Key, _: Timestamp) -> Result<Option<String>, Error> {
+        self.run(cmd("HGET").arg(self.item(key)).arg("value")).await
+    }
+
+    async fn take(&self, key: &Key, _: Timestamp) -> Result<Option<String>, Error> {
+        self.run(&script(TAKE, &[self.item(key)])).await
+    }
+
+    async fn list(&self, group: &Key, _: Timestamp) -> Result<Vec<String>, Error> {
+        self.run(&script(LIST, &[self.group(group)])).await
     }
 }
 

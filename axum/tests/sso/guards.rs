@@ -8,6 +8,7 @@ use sealwax_axum::saml::{Attribute, Document, Error, ErrorCode::*, PublicKey, Sy
 use sealwax_axum::{Guard, Store, TokenGuard};
 
 use crate::support::*;
+use crate::written::{MFA, Written};
 
 const API: &str = "https://api.example.com";
 
@@ -144,4 +145,14 @@ async fn a_page_needs_a_login_and_then_its_role_from_its_issuer() {
     browser.log_in(&world.idp(), &having("admin")).await;
     assert_eq!(browser.get("/admin").await.body, "page");
     browser.get("/api").await.assert_refused(500, Config);
+}
+
+#[tokio::test]
+async fn a_page_can_need_a_way_of_authenticating() {
+    let mut world = World::unsolicited(|builder| builder);
+    let guard = Guard::user(Requirement::authn_classes(["urn:example:card", MFA]));
+    world.app = world.sso.attach(Router::new().route("/pay", get(async || "paid").route_layer(guard)));
+    let password = Written::at(world.clock.now());
+    world.admitted(&password.form()).await.get("/pay").await.assert_refused(403, Forbidden);
+    assert_eq!(world.admitted(&Written { class: MFA, ..password }.form()).await.get("/pay").await.body, "paid");
 }

@@ -4,7 +4,9 @@ use axum::http::{Request, StatusCode};
 use sealwax_axum::Sso;
 use sealwax_axum::saml::{ErrorCode::*, Status, *};
 
+use crate::log::Log;
 use crate::support::*;
+use crate::written::Written;
 
 #[tokio::test]
 async fn logout_ends_the_session_at_once_and_then_asks_the_provider() {
@@ -75,12 +77,13 @@ async fn a_providers_request_needs_no_cookie_and_ends_only_the_sessions_that_it_
 }
 
 #[tokio::test]
-async fn a_forged_or_replayed_request_ends_nothing() {
+async fn a_forged_request_ends_nothing_and_a_replayed_one_no_later_login() {
     let world = World::new();
     let used = world.idp().logout_request("alice", None);
     world.browser().post_across("/saml/slo", &used).await.location();
+    world.clock.advance(Duration::from_secs(1));
     let mut browser = world.logged_in(&claims("alice")).await;
-    browser.post_across("/saml/slo", &used).await.assert_refused(400, Replay);
+    assert_eq!(world.log_out(&used).await, "Success");
     let forged = world.provider(IDP, "other").logout_request("alice", None);
     browser.post_across("/saml/slo", &forged).await.assert_refused(400, UntrustedSignature);
     assert_eq!(browser.name().await.unwrap(), "alice");
@@ -107,6 +110,83 @@ async fn a_logout_ends_the_login_even_when_the_replay_store_is_full() {
     let world = World::with(|builder| builder.with_store(sealwax_axum::Store::memory(1)));
     let mut browser = world.logged_in(&claims("alice")).await;
     let request = world.idp().logout_request("alice", None);
-    browser.post_across("/saml/slo", &request).await.assert_refused(503, Store);
+    assert_eq!((&*world.log_out(&request).await, browser.name().await), ("Success", None));
+}
+
+#[tokio::test]
+async fn a_logout_that_cannot_be_remembered_ends_the_login_and_is_answered_with_a_failure() {
+    let world = World::with(|builder| builder.with_store(sealwax_axum::Store::memory(1)));
+    let mut browser = world.logged_in(&claims("alice")).await;
+    assert_eq!(world.log_out(&world.idp().logout_request("bob", None)).await, "Success");
+    let request = world.idp().logout_request("alice", None);
+    assert_eq!((&*world.log_out(&request).await, browser.name().await), ("Responder", None));
+}
+
+#[tokio::test]
+async fn a_stale_or_early_request_is_answered_with_a_failure_unless_it_is_forged_or_for_another() {
+    let (world, log) = (World::new(), Log::start());
+    let (mut browser, now) = (world.logged_in(&claims("alice")).await, world.clock.now());
+    for issued_at in [now.saturating_sub(minutes(11)), now.saturating_add(minutes(2))] {
+        let request = Written::at(issued_at);
+        assert_eq!(world.log_out(&request.logout_form()).await, "Requester");
+        let forged = Written { key: "other", ..request.clone() }.logout_form();
+        browser.post_across("/saml/slo", &forged).await.assert_refused(400, UntrustedSignature);
+        let misdirected = Written { acs: "https://example.net/acs", ..request }.logout_form();
+        browser.post_across("/saml/slo", &misdirected).await.assert_refused(400, Destination);
+    }
+    assert_eq!((browser.name().await.unwrap(), log.warnings("answered with a failure")), ("alice".into(), 2));
+}
+
+#[tokio::test]
+async fn each_of_a_logins_indexes_ends_it_and_each_is_sent() {
+    let world = World::unsolicited(|builder| builder);
+    let (now, idp) = (world.clock.now(), world.idp());
+    let login = Written { indexes: &["first", "second"], ..Written::at(now) };
+    let redirect = world.admitted(&login.form()).await.send(Request::post("/saml/logout"), "").await;
+    let request = idp.issuer.single_logout().validate_request(&redirect.message(), now).unwrap();
+    assert_eq!(request.check_replay(&MemoryReplayStore::new(1)).unwrap().session_indexes(), ["first", "second"]);
+
+    let mut browser = world.admitted(&login.form()).await;
+    assert_eq!(world.log_out(&Written { indexes: &["\n second "], ..login.clone() }.logout_form()).await, "Success");
     assert_eq!(browser.name().await, None);
+    browser.arrive(&login.form()).await.assert_refused(400, Expired);
+}
+
+#[tokio::test]
+async fn a_request_that_matches_nobody_is_logged_as_a_warning() {
+    let (world, log) = (World::new(), Log::start());
+    world.logged_in(&claims("alice")).await;
+    for (index, warnings) in [("another", 1), ("session1", 1)] {
+        let request = world.idp().logout_request("alice", Some(index));
+        assert_eq!([world.log_out(&request).await, world.log_out(&request).await], ["Success"; 2]);
+        assert_eq!(log.warnings("matches no login"), warnings);
+    }
+}
+
+#[tokio::test]
+async fn the_answer_goes_by_the_binding_that_the_request_came_by() {
+    let post = Endpoint::new(Binding::Post, "https://idp.example.org/slo").unwrap();
+    let world = World::trusting([trusted(IDP, "idp").with_logout_endpoint(post)]);
+    let posted = world.browser().post_across("/saml/slo", &world.idp().logout_request("alice", None)).await;
+    assert_eq!((posted.status, &*posted.logout_status(world.clock.now())), (StatusCode::OK, "Success"));
+}
+
+#[tokio::test]
+async fn users_with_a_blank_name_share_neither_data_nor_a_logout() {
+    for name in ["", " \n"] {
+        let world = World::unsolicited(|builder| builder);
+        let of = |indexes| Written { name, indexes, ..Written::at(world.clock.now()) };
+        let (mut first, mut second) =
+            (world.admitted(&of(&["1"]).form()).await, world.admitted(&of(&["2"]).form()).await);
+        first.get("/count").await;
+        first.arrive(&of(&["3"]).form()).await;
+        assert_eq!(first.get("/count").await.body, "1");
+        for (indexes, expected) in [(&[][..], [true, true]), (&["2"], [true, false])] {
+            assert_eq!(world.log_out(&of(indexes).logout_form()).await, "Success");
+            assert_eq!([first.name().await.is_some(), second.name().await.is_some()], expected);
+        }
+        second.arrive(&of(&["2"]).form()).await.assert_refused(400, Expired);
+        second.arrive(&of(&["4", "5"]).form()).await.assert_refused(400, Limit);
+        assert_eq!(second.arrive(&of(&["4", "4"]).form()).await.location(), "/");
+    }
 }

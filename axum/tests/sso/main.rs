@@ -1,7 +1,11 @@
 //! The routes, driven in one process as a browser and a provider would drive them.
 
+mod applications;
+mod bounds;
+mod demands;
 #[cfg(feature = "tokens")]
 mod guards;
+mod log;
 mod login;
 mod logout;
 mod refresh;
@@ -9,3 +13,4 @@ mod refusals;
 mod sessions;
 mod settings;
 mod support;
+mod written;

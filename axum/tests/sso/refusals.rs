@@ -1,9 +1,7 @@
-use std::io::{self, Write};
-use std::sync::{Arc, Mutex};
-
 use axum::http::Request;
 use sealwax_axum::saml::{ErrorCode::*, *};
 
+use crate::log::Log;
 use crate::support::*;
 
 #[tokio::test]
@@ -27,26 +25,9 @@ async fn a_route_outside_the_layer_is_refused_and_not_open() {
     browser.get("/open").await.assert_refused(500, Config);
 }
 
-#[derive(Clone, Default)]
-struct Log(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Log {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 #[tokio::test]
 async fn the_page_has_only_a_reference_and_the_log_has_the_reason_but_no_secret() {
-    let (log, world) = (Log::default(), World::new());
-    let writer = log.clone();
-    // It is global, and so also gets the other tests' lines: whether a line is wanted is cached for all threads.
-    tracing_subscriber::fmt().with_max_level(tracing::Level::TRACE).with_writer(move || writer.clone()).init();
-
+    let (log, world) = (Log::start(), World::new());
     let claims = claims("secret-name").with_attribute(Attribute::new("mail", ["secret-value"]));
     let mut browser = world.browser();
     let answer = world.idp().answer(&browser.get("/saml/login").await, &claims);
@@ -61,7 +42,7 @@ async fn the_page_has_only_a_reference_and_the_log_has_the_reason_but_no_secret(
     browser.send(Request::post("/saml/logout"), "").await;
 
     refused.assert_refused(400, UntrustedSignature);
-    let (refusal, log) = (refused.refusal.unwrap(), String::from_utf8(log.0.lock().unwrap().clone()).unwrap());
+    let (refusal, log) = (refused.refusal.unwrap(), log.all());
     let line = log.lines().find(|line| line.contains(refusal.reference())).unwrap();
     assert!(line.contains("untrusted-signature") && line.contains(refusal.error().message()), "{line}");
     assert_eq!(secrets.iter().find(|secret| log.contains(*secret)), None);

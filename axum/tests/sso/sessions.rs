@@ -83,7 +83,7 @@ async fn a_full_store_refuses_logins_until_some_end() {
 
 /// Holds one session, and never deletes it, as if a request in flight had written it back.
 #[derive(Clone, Debug, Default)]
-struct Stubborn(std::sync::Arc<std::sync::Mutex<Option<Record>>>);
+pub(crate) struct Stubborn(std::sync::Arc<std::sync::Mutex<Option<Record>>>);
 
 #[async_trait]
 impl SessionStore for Stubborn {

@@ -21,8 +21,12 @@ pub(crate) const OTHER: &str = "https://other.example.org";
 pub(crate) const SESSION: &str = "__Host-sealwax-session";
 
 pub(crate) fn key(name: &str) -> PrivateKey {
-    let pem = std::fs::read(format!("{}/tests/keys/{name}.pem", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    PrivateKey::load(&pem).unwrap().with_certificate(&pem).unwrap()
+    static LOADED: Mutex<BTreeMap<String, PrivateKey>> = Mutex::new(BTreeMap::new());
+    let load = || {
+        let pem = std::fs::read(format!("{}/tests/keys/{name}.pem", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        PrivateKey::load(&pem).unwrap().with_certificate(&pem).unwrap()
+    };
+    LOADED.lock().unwrap().entry(name.into()).or_insert_with(load).clone()
 }
 
 pub(crate) fn claims(name: &str) -> Claims {
@@ -37,6 +41,10 @@ pub(crate) fn minutes(count: u64) -> Duration {
 pub(crate) struct Clock(Arc<Mutex<Timestamp>>);
 
 impl Clock {
+    pub(crate) fn at(start: Timestamp) -> Self {
+        Self(Arc::new(Mutex::new(start)))
+    }
+
     pub(crate) fn now(&self) -> Timestamp {
         *self.0.lock().unwrap()
     }
@@ -110,8 +118,12 @@ impl World {
         Self::of(Sso::builder(sp(providers)).with_signing_key(key("sp")))
     }
 
+    pub(crate) fn unsolicited(configure: impl FnOnce(SsoBuilder) -> SsoBuilder) -> Self {
+        Self::of(configure(Sso::builder(sp([trusted(IDP, "idp").allowing_unsolicited()])).with_signing_key(key("sp"))))
+    }
+
     pub(crate) fn of(builder: SsoBuilder) -> Self {
-        let clock = Clock(Arc::new(Mutex::new("2026-01-01T00:00:00Z".parse().unwrap())));
+        let clock = Clock::at("2026-01-01T00:00:00Z".parse().unwrap());
         let shared = clock.clone();
         let sso = builder.with_clock(move || shared.now()).build().unwrap();
         Self { app: sso.attach(pages()), sso, clock }
@@ -136,6 +148,18 @@ impl World {
         let party = if sp.logout_url().is_some() { party } else { party.allowing_unsigned_requests() };
         let issuer = Issuer::new(entity_id, &format!("{entity_id}/sso")).with_logout_url(&format!("{entity_id}/slo"));
         Provider { issuer: issuer.with_relying_party(party), key: key(key_name), clock: self.clock.clone() }
+    }
+
+    /// A new browser, after it has posted this.
+    pub(crate) async fn admitted(&self, form: &str) -> Browser {
+        let mut browser = self.browser();
+        assert_eq!(browser.arrive(form).await.location(), "/");
+        browser
+    }
+
+    /// The status that a LogoutRequest is answered with.
+    pub(crate) async fn log_out(&self, form: &str) -> String {
+        self.browser().post_across("/saml/slo", form).await.logout_status(self.clock.now())
     }
 
     pub(crate) async fn logged_in(&self, claims: &Claims) -> Browser {
@@ -187,7 +211,11 @@ impl Browser {
 
     /// Posts a provider's answer, and follows the redirect if there is one.
     pub(crate) async fn arrive(&mut self, body: &str) -> Reply {
-        let reply = self.post_across("/saml/acs", body).await;
+        self.arrive_at("/saml/acs", body).await
+    }
+
+    pub(crate) async fn arrive_at(&mut self, acs: &str, body: &str) -> Reply {
+        let reply = self.post_across(acs, body).await;
         if reply.refusal.is_some() { reply } else { self.get(reply.location()).await }
     }
 
@@ -205,7 +233,7 @@ impl Browser {
 
     async fn exchange(&mut self, request: Builder, body: &str) -> Reply {
         let request = request.body(Body::from(body.to_owned())).unwrap();
-        let is_ours = request.uri().path().starts_with("/saml/");
+        let is_ours = request.uri().path().contains("/saml/");
         let (parts, body) = self.app.clone().oneshot(request).await.unwrap().into_parts();
         if is_ours && parts.status != StatusCode::NOT_FOUND {
             assert_eq!(parts.headers[header::CACHE_CONTROL], "no-store");
@@ -242,7 +270,24 @@ impl Reply {
     }
 
     pub(crate) fn message(&self) -> Message<'static> {
-        Message::from_query(self.location().split_once('?').unwrap().1, Limits::message()).unwrap()
+        match self.body.split_once("value=\"").and_then(|(_, rest)| rest.split_once('"')) {
+            Some((posted, _)) => Message::from_base64(posted, Limits::message()).unwrap(),
+            None => Message::from_query(self.location().split_once('?').unwrap().1, Limits::message()).unwrap(),
+        }
+    }
+
+    /// The last word of the top-level status in a LogoutResponse, whose signature must be the application's.
+    #[track_caller]
+    pub(crate) fn logout_status(&self, now: Timestamp) -> String {
+        let (message, party) = (self.message(), IdentityProvider::new(SP, [key("sp").public_key().clone()]));
+        let pending =
+            PendingRequest::logout(&message.unverified_in_response_to().unwrap(), SP, now.saturating_add(minutes(1)));
+        let provider =
+            ServiceProvider::new(IDP, IDP).with_logout_url(&format!("{IDP}/slo")).with_identity_provider(party);
+        match provider.single_logout().validate_response(&message, &pending, now) {
+            Ok(_) => "Success".into(),
+            Err(fault) => Failure::of(&fault).unwrap().status().codes()[0].rsplit(':').next().unwrap().into(),
+        }
     }
 
     #[track_caller]

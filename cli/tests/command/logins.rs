@@ -125,3 +125,17 @@ fn the_provider_is_found_in_a_signed_aggregate() {
     verify("--idp-metadata-cert tests/keys/p384.crt").refused("untrusted-signature");
     verify("--idp-entity-id urn:other").refused("issuer");
 }
+
+#[test]
+fn a_class_a_fresh_authentication_and_a_valid_until_can_be_demanded() {
+    let verify = |options: &str| {
+        let usual = "saml verify samples/response.xml --idp-metadata samples/idp-metadata.xml --request-id _request1";
+        sealwax(&format!("{usual} {SP} --json {options}"), "")
+    };
+    let login = verify(&format!("{NOW} --require-fresh-authentication")).json();
+    let class = login["authn_statements"][0]["class"].as_str().unwrap();
+    assert_eq!(verify(&format!("{NOW} --require-authn-class urn:mfa --require-authn-class {class}")).json(), login);
+    verify(&format!("{NOW} --require-authn-class urn:mfa")).refused("profile");
+    verify(&format!("{NOW} --require-valid-until")).refused("profile");
+    verify("--now 2026-01-01T00:03:00Z --require-fresh-authentication").refused("profile");
+}

@@ -39,3 +39,15 @@ fn a_script_url_is_neither_written_nor_used() {
 fn an_entity_that_is_not_there_is_refused() {
     sealwax("metadata show samples/idp-metadata.xml --unsigned --entity-id urn:none --json", "").refused("issuer");
 }
+
+#[test]
+fn a_valid_until_can_be_required_and_bounded() {
+    let show = |options: &str, xml: &str| sealwax(&format!("metadata show - --unsigned --json {NOW} {options}"), xml);
+    let endless = read("samples/idp-metadata.xml");
+    let xml = endless.replace(" entityID=", " validUntil='2026-01-01T01:01:00Z' entityID=");
+    show("--require-valid-until", &endless).refused("profile");
+    show("--max-validity 3599", &xml).refused("profile");
+    for options in ["--require-valid-until", "--max-validity 3600"] {
+        assert_eq!(show(options, &xml).json()["valid_until"], "2026-01-01T01:01:00Z");
+    }
+}

@@ -126,7 +126,8 @@ impl<'a> SingleLogout<'a> {
         })?;
         check_in_response_to("LogoutResponse", &answered, Some(pending))?;
         let entry = pending.claim(Purpose::Logout, now)?;
-        let status = status.ok_or_else(|| error!(Schema, "the LogoutResponse has no Status"))?.expect_success(Signed::ForUs)?;
+        let status =
+            status.ok_or_else(|| error!(Schema, "the LogoutResponse has no Status"))?.expect_success(Signed::ForUs)?;
         Ok(Validated::new(LogoutResponse { issuer, status }, [entry]))
     }
 
@@ -149,7 +150,8 @@ impl<'a> SingleLogout<'a> {
         let relay_state = message.relay_state().map(String::from);
         let sender = Sender { issuer, request_id: header.id, binding: message.binding(), relay_state };
         let opener = Opener::new(&self.party.decryption_keys, peer, validator, now);
-        LogoutRequest::read(sender.clone(), &verified, peer.clock(now), opener).map_err(|fault| fault.with_source(sender))
+        LogoutRequest::read(sender.clone(), &verified, peer.clock(now), opener)
+            .map_err(|fault| fault.with_source(sender))
     }
 
     /// Answers a peer's request, and hands its RelayState back.
@@ -187,7 +189,12 @@ impl<'a> SingleLogout<'a> {
         self.party.logout_url.as_deref().ok_or_else(|| error!(Config, "set a logout URL before taking logout messages"))
     }
 
-    fn endpoint<'p>(&self, peer: &'p Peer, preferred: Option<Binding>, now: Timestamp) -> Result<(Binding, &'p Endpoint), Error> {
+    fn endpoint<'p>(
+        &self,
+        peer: &'p Peer,
+        preferred: Option<Binding>,
+        now: Timestamp,
+    ) -> Result<(Binding, &'p Endpoint), Error> {
         peer.check_metadata_is_current(now)?;
         let bindings = self.binding.as_ref().map_or(&Binding::ALL[..], core::slice::from_ref);
         choose(&peer.logout_endpoints, preferred.filter(|binding| bindings.contains(binding)).as_slice())

@@ -129,7 +129,8 @@ impl LogoutRequest {
         }
         let name_id = name_id.ok_or_else(|| error!(Schema, "the LogoutRequest has no NameID"))?;
         let named = significant(session_indexes.iter().map(String::as_str)).map(String::from).collect();
-        let entry = ReplayEntry::new(Kind::Message, &sender.issuer, &sender.request_id, clock.now, clock.last_moment(end));
+        let entry =
+            ReplayEntry::new(Kind::Message, &sender.issuer, &sender.request_id, clock.now, clock.last_moment(end));
         let request = Self { sender, issue_instant, name_id, session_indexes, named, reason, is_repeat: false };
         Ok(Validated::new(request, [entry]))
     }

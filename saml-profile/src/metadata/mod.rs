@@ -113,10 +113,13 @@ impl Metadata {
     /// copy can be replayed. With `Duration::MAX`, any `validUntil` will do.
     pub fn check_valid_until(&self, longest: Duration, now: Timestamp) -> Result<(), Error> {
         match self.valid_until() {
-            None => Err(error!(Profile, "the metadata has no validUntil, and one is required; have its publisher set one")),
+            None => {
+                Err(error!(Profile, "the metadata has no validUntil, and one is required; have its publisher set one"))
+            }
             Some(end) if end > now.saturating_add(longest) => Err(error!(
                 Profile,
-                "the metadata is valid until {end}, more than the allowed {} s after {now}", longest.as_secs()
+                "the metadata is valid until {end}, more than the allowed {} s after {now}",
+                longest.as_secs()
             )),
             Some(_) => Ok(()),
         }

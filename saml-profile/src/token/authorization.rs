@@ -188,7 +188,12 @@ impl Requirement {
     }
 
     /// As [`check_kept`](Self::check_kept), with the login's authentication context classes. Without them, it has none.
-    pub fn check_kept_with_classes(&self, issuer: &str, attributes: &[Attribute], classes: &[String]) -> Result<(), Error> {
+    pub fn check_kept_with_classes(
+        &self,
+        issuer: &str,
+        attributes: &[Attribute],
+        classes: &[String],
+    ) -> Result<(), Error> {
         self.check(&Kept(issuer, attributes, classes))
     }
 

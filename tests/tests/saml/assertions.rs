@@ -110,3 +110,20 @@ fn a_subject_may_have_no_name_but_not_one_that_we_cannot_read() {
     assert_refused(log_in_after(name_id, "<saml:BaseID/>"), ErrorCode::Profile);
     assert_refused(log_in_after(name_id, &name_id.repeat(2)), ErrorCode::Schema);
 }
+
+#[test]
+fn json_has_the_values_that_rust_has_and_no_text_from_inside_an_element() {
+    let denied = "<x:Denied xmlns:x='urn:x'>admin</x:Denied>";
+    let values = format!(
+        "user</saml:AttributeValue><saml:AttributeValue xsi:nil='true'/><saml:AttributeValue>{denied}</saml:AttributeValue>"
+    );
+    let xml = signed_after("user</saml:AttributeValue>", &values);
+    let login = log_in(&xml).unwrap();
+    let json = serde_json::to_value(&login).unwrap();
+    assert_eq!(login.attribute_values("role").collect::<Vec<_>>(), ["user"]);
+    assert_eq!(json["attributes"]["role"], serde_json::json!(["user"]));
+    assert!(json["attribute_details"][0]["values"][2]["xml"].as_str().unwrap().contains(">admin</x:Denied>"));
+    let explained = serde_json::to_value(sealwax_saml::Explainer::new().explain(&message(&xml), now())).unwrap();
+    let claims = explained["claims"].to_string();
+    assert!(claims.contains(">admin</x:Denied>") && !claims.contains("\"admin\""), "{claims}");
+}

@@ -131,3 +131,83 @@ fn a_response_without_in_response_to_answers_no_request() {
         assert_refused(confirm(&xml, request_id), ErrorCode::InResponseTo);
     }
 }
+
+#[test]
+fn a_login_is_ended_by_any_of_its_indexes_and_without_a_name_by_nothing_else() {
+    let request = |name: &str, indexes: &[&str]| {
+        let indexes: String =
+            indexes.iter().map(|it| format!("<samlp:SessionIndex>{it}</samlp:SessionIndex>")).collect();
+        log_out_after("alice</saml:NameID>", &format!("{name}</saml:NameID>{indexes}")).unwrap()
+    };
+    let cases: [(_, &[_], _, &[_], _); _] = [
+        ("alice", &["2"], Some("alice"), &["1", "2"], true),
+        ("alice", &["3"], Some("alice"), &["1", "2"], false),
+        ("alice", &[" 2\n"], Some("alice"), &["2 "], true),
+        ("alice", &[""], Some("alice"), &["1"], true),
+        ("alice", &["1"], Some("alice"), &[""], true),
+        ("alice", &["1"], None, &["1"], false),
+        ("", &[], Some(""), &["1"], false),
+        ("", &["1"], Some(""), &[], false),
+        ("", &["1"], Some(" "), &["1"], true),
+        ("", &["1"], None, &["1"], true),
+    ];
+    for case @ (named, named_indexes, name, indexes, expected) in cases {
+        let name = name.map(NameId::new);
+        let found = request(named, named_indexes).ends_login(IDP, name.as_ref(), indexes.iter().copied(), None);
+        assert_eq!(found, expected, "{case:?}");
+    }
+}
+
+#[test]
+fn a_retry_ends_what_the_request_was_meant_for_and_spares_later_logins() {
+    let (xml, alice) = (signed(&logout_request()), NameId::new("alice"));
+    let validate = || sp().single_logout().validate_request(&message(&xml), now()).unwrap();
+    let ends = |request: LogoutRequest| {
+        let times = [None, Some(at("12:00:00")), Some(at("12:00:01"))];
+        (request.is_repeat(), times.map(|time| request.ends_login(IDP, Some(&alice), [], time)))
+    };
+    let (first, repeat) = ((false, [true; 3]), (true, [true, true, false]));
+    let (usual, remote, full) = (store(), Remote(store()), Remote(MemoryReplayStore::new(0)));
+    assert_eq!([&usual, &usual, &full.0].map(|store| ends(validate().allow_retry(store))), [first, repeat, repeat]);
+    let found = [&remote, &remote, &full].map(|store| ends(block_on(validate().allow_retry_async(store))));
+    assert_eq!(found, [first, repeat, repeat]);
+}
+
+#[test]
+fn only_a_request_that_the_peer_signed_for_us_is_answered_after_a_refusal() {
+    let (sp, issuer) = (sp(), issuer_for(relying_party()));
+    let answer = |refused: Result<LogoutRequest, Error>| {
+        sp.single_logout().respond_to_refused(&refused.unwrap_err(), now(), &SystemRandom)
+    };
+    let encrypted = encrypt("EncryptedID", "<saml:NameID>alice</saml:NameID>", xenc::Cipher::Aes256Gcm);
+    for (from, to) in
+        [("12:00:00", "11:00:00"), ("12:00:00", "13:00:00"), ("<saml:NameID>alice</saml:NameID>", &encrypted)]
+    {
+        let sent = carry(&answer(log_out_after(from, to)).unwrap().sign(&key("sp")).unwrap());
+        let pending = PendingRequest::logout("_logout", SP, at("12:10:00"));
+        let error = issuer.single_logout().validate_response(&sent, &pending, now()).unwrap_err();
+        assert_eq!(
+            Failure::of(&error).unwrap().status().codes(),
+            [uris::STATUS_REQUESTER, uris::STATUS_REQUEST_DENIED]
+        );
+    }
+    let stale = edit(&logout_request(), "12:00:00", "11:00:00");
+    assert_refused(answer(log_out(&message(&stale))), ErrorCode::Unsigned);
+    assert_refused(answer(log_out(&message(&signed(&edit(&stale, SP_LOGOUT, ACS))))), ErrorCode::Destination);
+}
+
+#[test]
+fn an_answer_goes_back_as_its_request_came_unless_told_otherwise() {
+    let (sp, issuer) = (sp(), issuer_for(relying_party()));
+    for binding in BINDINGS {
+        let asker = issuer.single_logout().with_binding(binding);
+        let (outgoing, _) = asker.request(SP, &NameId::new("alice"), None, now(), &SystemRandom).unwrap();
+        let request = log_out(&carry(&outgoing.sign(&key("idp")).unwrap())).unwrap();
+        for (logout, expected) in
+            [(sp.single_logout(), binding), (sp.single_logout().with_binding(Binding::Post), Binding::Post)]
+        {
+            let answer = logout.respond(&request, &Status::success(), now(), &SystemRandom).unwrap();
+            assert_eq!(carry(&answer.sign(&key("sp")).unwrap()).binding(), Some(expected));
+        }
+    }
+}

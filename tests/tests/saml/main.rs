@@ -2,6 +2,7 @@
 
 mod assertions;
 mod bindings;
+mod demands;
 mod encryption;
 mod issuing;
 mod logout;

@@ -143,3 +143,17 @@ fn an_entity_id_that_was_left_empty_matches_nothing() {
         ErrorCode::Config,
     );
 }
+
+#[test]
+fn a_taken_entity_id_is_refused_and_its_holder_stays() {
+    let (mut sp, mut issuer) = (ServiceProvider::new(SP, ACS), issuing::Issuer::new(IDP, SSO));
+    sp.add_identity_provider(provider()).unwrap();
+    let impostor = IdentityProvider::new(&format!(" {IDP}"), other_provider().keys().to_vec());
+    assert_refused(sp.add_identity_provider(impostor), ErrorCode::Config);
+    assert_eq!(name(log_in_at(&sp, &message(&sign(&unsigned(), SignedPart::Response)), now())), "alice");
+    issuer.add_relying_party(relying_party()).unwrap();
+    assert_refused(issuer.add_relying_party(relying_party()), ErrorCode::Config);
+    let mut service = token::Service::new(SP);
+    service.add_issuer(token::TokenIssuer::new(IDP, [])).unwrap();
+    assert_refused(service.add_issuer(token::TokenIssuer::new(IDP, [])), ErrorCode::Config);
+}

@@ -178,3 +178,17 @@ fn an_authn_statement_is_needed_unless_the_provider_is_excused() {
     assert!(assert_refused(log_in(&xml), ErrorCode::Profile).contains("no-authn-statement"));
     assert_eq!(name(log_in_with(provider().allowing([Allow::NoAuthnStatement]), &xml)), "alice");
 }
+
+#[test]
+fn a_failure_counts_as_signed_only_for_our_url_and_our_request() {
+    let failure = edit(&response(""), "status:Success", "status:Responder");
+    let is_signed = |login: Result<sealwax_saml::Login, _>| Failure::of(&login.unwrap_err()).unwrap().is_signed();
+    let (destination, answers) = (format!("Destination='{ACS}'"), "InResponseTo='_request'");
+    for (from, to) in [(ACS, "https://example.net/acs"), (&destination, ""), ("_request", "_another"), (answers, "")] {
+        assert!(!is_signed(log_in(&sign(&edit(&failure, from, to), SignedPart::Response))), "{from}");
+    }
+    let (sp, genuine) = (trusting(provider().allowing_unsolicited()), sign(&failure, SignedPart::Response));
+    assert!(!is_signed(log_in_at(&sp, &message(&genuine), at("23:00:00"))));
+    assert!(!is_signed(log_in_unsolicited(&sp, &genuine)));
+    assert!(is_signed(log_in_unsolicited(&sp, &sign(&edit(&failure, answers, ""), SignedPart::Response))));
+}

@@ -4,9 +4,8 @@ use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use sealwax_saml::{Error, ErrorCode};
 
-use crate::cookies::random_token;
-use crate::page::page;
-use crate::routes::protect;
+use super::page::{page, protect};
+use crate::secret::random_token;
 
 /// Why a request was refused. It is logged, and left in the response's extensions for a page of your own.
 ///

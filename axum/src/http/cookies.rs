@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use axum::http::{HeaderMap, HeaderName, header};
 use cookie::{Cookie, SameSite};
-use sealwax_saml::dsig::DigestAlgorithm;
-use sealwax_saml::{Error, Random, SystemRandom};
+use sealwax_saml::Error;
 
+use crate::secret::{hash, random_token};
 use crate::site::Site;
 
 const SECRET_BYTES: usize = 16;
@@ -23,12 +23,19 @@ impl BrowserCookie {
     }
 
     pub(crate) fn all(site: &Site, headers: &HeaderMap) -> Vec<Self> {
-        let prefix = site.cookie_name("browser-");
+        Self::named(&site.cookie_name("browser-"), headers)
+    }
+
+    /// Of every cookie that can have started a login here.
+    pub(crate) fn fingerprints(site: &Site, headers: &HeaderMap) -> Vec<String> {
+        let plain = Self::named(&site.plain_cookie_name("browser-"), headers);
+        Self::all(site, headers).iter().chain(&plain).map(Self::fingerprint).collect()
+    }
+
+    fn named(prefix: &str, headers: &HeaderMap) -> Vec<Self> {
         let is_hex = |text: &str, bytes| text.len() == 2 * bytes && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-        let lines = headers.get_all(header::COOKIE).iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
-        lines
-            .flat_map(|line| Cookie::split_parse(line.into_owned()).flatten())
-            .filter(|cookie| cookie.name().strip_prefix(&prefix).is_some_and(|suffix| is_hex(suffix, 4)))
+        cookies(headers)
+            .filter(|cookie| cookie.name().strip_prefix(prefix).is_some_and(|suffix| is_hex(suffix, 4)))
             .filter(|cookie| is_hex(cookie.value(), SECRET_BYTES))
             .map(Self)
             .collect()
@@ -46,22 +53,7 @@ impl BrowserCookie {
     }
 }
 
-pub(crate) fn random_token<const BYTES: usize>() -> Result<String, Error> {
-    let mut bytes = [0; BYTES];
-    SystemRandom.fill(&mut bytes)?;
-    Ok(hex(&bytes))
-}
-
-/// Part of the stored format. The lengths keep any two lists apart.
-pub(crate) fn hash(parts: &[&str]) -> String {
-    let joined: String = parts.iter().map(|part| format!("{}:{part}", part.len())).collect();
-    hex(&DigestAlgorithm::Sha256.digest(joined.as_bytes()))
-}
-
-fn hex(bytes: &[u8]) -> String {
-    bytes
-        .iter()
-        .flat_map(|byte| [byte >> 4, byte & 15])
-        .filter_map(|digit| char::from_digit(digit.into(), 16))
-        .collect()
+pub(crate) fn cookies(headers: &HeaderMap) -> impl Iterator<Item = Cookie<'static>> {
+    let lines = headers.get_all(header::COOKIE).iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
+    lines.flat_map(|line| Cookie::split_parse(line.into_owned()).flatten())
 }

@@ -1,0 +1,9 @@
+//! Requests, responses and cookies. It decides nothing that `steps` can.
+
+pub(crate) mod body;
+mod cookies;
+mod extract;
+mod page;
+pub(crate) mod refusal;
+pub(crate) mod routes;
+pub(crate) mod session;

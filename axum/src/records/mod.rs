@@ -1,0 +1,6 @@
+//! What is stored, and whose it is.
+
+pub(crate) mod formats;
+pub(crate) mod login;
+pub(crate) mod scoped;
+pub(crate) mod sessions;

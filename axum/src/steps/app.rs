@@ -1,0 +1,75 @@
+//! One application's settings and state, and what its logins and logouts both do with them.
+
+use std::{sync::Arc, time::Duration};
+
+use sealwax_saml::c14n::{Quoted, error};
+use sealwax_saml::{AuthnRequest, Delivery, Error, Outgoing, ReturnUrls, ServiceProvider, SigningKey, Timestamp};
+
+use crate::records::formats::Pending;
+use crate::records::scoped::Records;
+use crate::site::Site;
+use crate::trust::providers::Providers;
+use crate::workers::Workers;
+
+const LONGEST_RETURN_URL: usize = 2048;
+
+pub(crate) struct Settings {
+    pub(crate) signing_key: Option<Arc<dyn SigningKey>>,
+    pub(crate) request: AuthnRequest,
+    pub(crate) return_urls: ReturnUrls,
+    pub(crate) home: String,
+    pub(crate) session_lifetime: Duration,
+    pub(crate) pending_limit: usize,
+    pub(crate) body_limit: usize,
+}
+
+pub(crate) struct App {
+    pub(crate) settings: Settings,
+    pub(crate) site: Site,
+    pub(crate) metadata: String,
+    pub(crate) providers: Arc<Providers>,
+    pub(crate) records: Records,
+    pub(crate) workers: Workers,
+}
+
+impl App {
+    pub(crate) fn service_provider(&self) -> Arc<ServiceProvider> {
+        self.providers.current()
+    }
+
+    pub(crate) fn return_url(&self, wanted: Option<&str>) -> String {
+        let settings = &self.settings;
+        match wanted.filter(|url| !url.is_empty()) {
+            Some(url) if url.len() <= LONGEST_RETURN_URL && settings.return_urls.check(url).is_ok() => url.into(),
+            Some(_) => {
+                // The address itself may hold anything that a link held.
+                tracing::info!("the return address is too long or not allowed, so the home page is used");
+                settings.home.clone()
+            }
+            None => settings.home.clone(),
+        }
+    }
+
+    pub(super) fn now(&self) -> Timestamp {
+        self.records.now()
+    }
+
+    pub(super) async fn sign(&self, outgoing: Outgoing) -> Result<Delivery, Error> {
+        match self.settings.signing_key.clone() {
+            Some(key) => self.workers.run(move || outgoing.sign(&*key)).await,
+            None => outgoing.unsigned(),
+        }
+    }
+
+    pub(super) async fn keep_pending(&self, pending: &Pending) -> Result<(), Error> {
+        self.records.put(pending.request.id(), pending, Some(("all", self.settings.pending_limit))).await
+    }
+
+    /// It stays in the store, so that a forged answer cannot use it up. The replay check allows one genuine answer.
+    pub(super) async fn find_pending(&self, id: &str) -> Result<Pending, Error> {
+        self.records.get(id).await?.ok_or_else(|| {
+            let id = Quoted::new(id);
+            error!(InResponseTo, "the request {id} is not pending: it was answered, expired, or is in another store")
+        })
+    }
+}

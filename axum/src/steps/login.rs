@@ -1,0 +1,124 @@
+//! A login in three steps: the request, the provider's answer, and the browser coming for it with its cookies.
+//! Only in the last does anyone become logged in. Any fault of the store fails the login.
+
+use std::time::Duration;
+
+use sealwax_saml::c14n::{Quoted, error, trim};
+use sealwax_saml::{Delivery, Error, Login, Message, SystemRandom};
+
+use super::app::App;
+use super::visitor::Visitor;
+use crate::records::formats::{Arrival, LoginSummary, PastLogout, Pending, StoredLogin};
+use crate::secret::random_token;
+
+/// Time to follow one redirect, on a node whose clock may be ahead.
+pub(crate) const ARRIVAL_LIFETIME: Duration = Duration::from_secs(5 * 60);
+
+/// The entity ID of the provider to ask, or `None` if the user must choose.
+pub(crate) fn choose_provider(app: &App, wanted: Option<String>) -> Result<Option<String>, Error> {
+    let sp = app.service_provider();
+    let mut providers = sp.identity_providers();
+    match (wanted, providers.next(), providers.next()) {
+        (Some(id), ..) if sp.identity_provider(&id).is_some() => Ok(Some(id)),
+        (Some(id), ..) => Err(error!(Issuer, "the provider {} is not configured, or is withdrawn", Quoted::new(&id))),
+        (None, Some(only), None) => Ok(Some(only.entity_id().into())),
+        (None, Some(_), Some(_)) => Ok(None),
+        (None, None, _) => Err(error!(Config, "no identity provider is configured, or each is withdrawn")),
+    }
+}
+
+/// Returns the request, and how long the browser must keep the cookie whose fingerprint is `browser`.
+pub(crate) async fn start(
+    app: &App,
+    provider: &str,
+    browser: String,
+    return_to: String,
+) -> Result<(Delivery, Duration), Error> {
+    let now = app.now();
+    let (outgoing, request) =
+        app.service_provider().request_login(provider, &app.settings.request, now, &SystemRandom)?;
+    let delivery = app.sign(outgoing).await?;
+    let needed_for = request.expires_at().saturating_duration_since(now).saturating_add(ARRIVAL_LIFETIME);
+    app.keep_pending(&Pending { request, browser, return_to }).await?;
+    Ok((delivery, needed_for))
+}
+
+/// Takes the answer to the request `id`, and returns a ticket for [`finish`].
+pub(crate) async fn take_answer(app: &App, message: Message<'static>, id: &str) -> Result<String, Error> {
+    let Pending { request, browser, return_to } = app.find_pending(id).await?;
+    let (sp, now) = (app.service_provider(), app.now());
+    let validated = app.workers.run(move || sp.validate_response(&message, &request, now)).await?;
+    let login = validated.check_replay_async(&app.records.store).await?;
+    app.records.take::<Pending>(id).await?;
+    await_browser(app, &login, browser, return_to).await
+}
+
+/// No browser started an unsolicited login, so it is tied to the one that posts it.
+pub(crate) async fn take_unsolicited(app: &App, message: Message<'static>, browser: String) -> Result<String, Error> {
+    let (sp, now, return_to) = (app.service_provider(), app.now(), app.return_url(message.relay_state()));
+    let validated = app.workers.run(move || sp.validate_unsolicited_response(&message, now)).await?;
+    await_browser(app, &validated.check_replay_async(&app.records.store).await?, browser, return_to).await
+}
+
+async fn await_browser(app: &App, login: &Login, browser: String, return_to: String) -> Result<String, Error> {
+    let (ticket, login) = (random_token::<16>()?, keep(app, login).await?);
+    let expires_at = app.now().saturating_add(ARRIVAL_LIFETIME);
+    app.records.put(&ticket, &Arrival { login, browser, return_to, expires_at }, None).await?;
+    Ok(ticket)
+}
+
+/// Returns the login's ID. From here on, single logout finds it.
+async fn keep(app: &App, login: &Login) -> Result<String, Error> {
+    let now = app.now();
+    let summary = LoginSummary::new(random_token::<16>()?, login, now.saturating_add(app.settings.session_lifetime));
+    if summary.expires_at <= now {
+        return Err(error!(Expired, "the provider's session ended at {}, and it is {now}", summary.expires_at));
+    }
+    let stored = StoredLogin::new(summary.clone(), login);
+    let mut groups = stored.groups();
+    let group = groups.pop();
+    if !groups.is_empty() {
+        return Err(error!(Limit, "the login has several session indexes and no NameID, so a logout could miss it"));
+    }
+    app.records.put_login(&stored, &summary, group.as_deref(), app.settings.body_limit / 2).await?;
+    // A logout writes and then reads too, so one of the two always sees the other.
+    if let Some(group) = &group
+        && app.records.list::<PastLogout>(group).await?.iter().any(|logout| overtook(logout, &summary))
+    {
+        app.records.take::<LoginSummary>(&stored.id).await?;
+        return Err(error!(Expired, "the provider logged the user out after it issued this assertion; start again"));
+    }
+    Ok(stored.id)
+}
+
+/// SAML Core 3.7.3.1. Times are often whole seconds, so a tie counts only if the very session is named.
+fn overtook(logout: &PastLogout, login: &LoginSummary) -> bool {
+    let mut indexes = login.session_indexes().map(trim).filter(|index| !index.is_empty()).peekable();
+    if logout.session_indexes.is_empty() || indexes.peek().is_none() {
+        return login.issued_at < logout.issued_at;
+    }
+    login.issued_at <= logout.issued_at
+        && indexes.any(|index| logout.session_indexes.iter().any(|named| named == index))
+}
+
+/// Begins the session, and returns where the browser wanted to go. `browsers` are the fingerprints of its cookies.
+pub(crate) async fn finish(visitor: Visitor<'_>, ticket: &str, browsers: &[String]) -> Result<String, Error> {
+    let (records, origin) = (&visitor.app.records, &visitor.app.site.origin);
+    let arrival = records.take::<Arrival>(ticket).await?;
+    let arrival =
+        arrival.ok_or_else(|| error!(Replay, "the login's ticket is unknown, used or expired; start again"))?;
+
+    // Without this, an attacker could have a victim's browser post the attacker's own login.
+    if !browsers.contains(&arrival.browser) {
+        records.take::<LoginSummary>(&arrival.login).await?;
+        return Err(error!(
+            InResponseTo,
+            "this browser did not start the login at {origin}, or it blocks cookies; start again"
+        ));
+    }
+    let login = records.get::<StoredLogin>(&arrival.login).await?;
+    let login = login.ok_or_else(|| error!(Expired, "the login ended before the browser came for it; start again"))?;
+    visitor.log_in(&login).await?;
+    tracing::info!(issuer = login.issuer, expires_at = %login.expires_at, "logged in");
+    Ok(arrival.return_to)
+}

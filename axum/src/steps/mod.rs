@@ -1,0 +1,6 @@
+//! The rules of login and logout, as steps over a store. Nothing here knows HTTP.
+
+pub(crate) mod app;
+pub(crate) mod login;
+pub(crate) mod logout;
+pub(crate) mod visitor;

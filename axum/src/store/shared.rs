@@ -1,0 +1,77 @@
+//! The handle that applications share.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use sealwax_saml::{AsyncReplayStore, Error, Insertion, ReplayEntry};
+
+use super::backend::Backend;
+use super::memory::Memory;
+#[cfg(feature = "redis")]
+use super::redis::Redis;
+
+/// Holds replay entries, pending requests, logins and sessions. Clones share them.
+///
+/// It is also an [`AsyncReplayStore`], for use with `sealwax-saml` alone.
+///
+/// ```
+/// let store = sealwax_axum::Store::memory(500_000);
+/// ```
+#[derive(Clone)]
+pub struct Store {
+    pub(crate) backend: Arc<dyn Backend>,
+    entities: Arc<Mutex<HashMap<String, Arc<Entity>>>>,
+}
+
+/// What is known of the applications that use one store under one entity ID.
+pub(crate) struct Entity {
+    first_acs_url: String,
+    is_shared: AtomicBool,
+}
+
+impl Store {
+    /// A store in this process for `capacity` live logins, of 8 KiB on average. When it is full, it refuses new ones.
+    ///
+    /// A restart logs everyone out, and lets an unsolicited response that is still valid be used once more.
+    pub fn memory(capacity: usize) -> Self {
+        Self::new(Arc::new(Memory::new(capacity)))
+    }
+
+    /// A store that every node shares.
+    #[cfg(feature = "redis")]
+    pub fn redis(redis: Redis) -> Self {
+        Self::new(Arc::new(redis))
+    }
+
+    pub(crate) fn new(backend: Arc<dyn Backend>) -> Self {
+        Self { backend, entities: Arc::default() }
+    }
+
+    pub(crate) fn register(&self, entity_id: &str, acs_url: &str) -> Arc<Entity> {
+        let mut entities = self.entities.lock().unwrap_or_else(PoisonError::into_inner);
+        let new = || Arc::new(Entity { first_acs_url: acs_url.into(), is_shared: false.into() });
+        let entity = entities.entry(entity_id.into()).or_insert_with(new);
+        entity.is_shared.fetch_or(entity.first_acs_url != acs_url, Ordering::Relaxed);
+        entity.clone()
+    }
+}
+
+impl Entity {
+    pub(crate) fn is_shared(&self) -> bool {
+        self.is_shared.load(Ordering::Relaxed)
+    }
+}
+
+impl AsyncReplayStore for Store {
+    async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
+        self.backend.insert(entry).await
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Store").field(&self.backend).finish()
+    }
+}

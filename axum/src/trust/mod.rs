@@ -1,0 +1,5 @@
+//! Which providers are trusted: exactly those that the settings and the newest authentic metadata name.
+
+pub(crate) mod follower;
+pub(crate) mod providers;
+pub(crate) mod source;

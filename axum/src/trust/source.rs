@@ -1,0 +1,211 @@
+//! Fetching and reading one copy of metadata.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{fmt, pin::Pin, sync::Arc, time::Duration};
+
+use sealwax_saml::c14n::{Quoted, error, ns::MD, trim};
+use sealwax_saml::{Document, Error, ErrorCode, IdentityProvider, Limits, Metadata, Path, Timestamp, Verifier};
+
+use crate::clock::Clock;
+use crate::workers::unblock;
+
+const LONGEST_FETCH: Duration = Duration::from_secs(5 * 60);
+
+type Fetch = dyn Fn() -> Pin<Box<dyn Future<Output = Result<Vec<u8>, Error>> + Send>> + Send + Sync;
+
+/// Metadata for [`Sso::follow`](crate::Sso::follow) to fetch again and again, so that providers can change their keys.
+///
+/// You name the entities, so that one source cannot speak for another's provider. Each authentic copy replaces
+/// the last one whole, and a provider without a usable entry in it is withdrawn. Only a failed fetch keeps the last.
+///
+/// ```
+/// use sealwax_axum::{MetadataSource, Sso, saml::Error};
+///
+/// async fn follow(sso: &Sso) -> Result<(), Error> {
+///     // Or any HTTP client's request, over TLS.
+///     let fetch = || async { std::fs::read("idp.xml") };
+///     sso.follow(MetadataSource::unsigned(["https://idp.example.org/metadata"], fetch)).await
+/// }
+/// ```
+#[must_use]
+pub struct MetadataSource {
+    pub(super) entity_ids: Vec<String>,
+    verifier: Option<Verifier>,
+    fetch: Box<Fetch>,
+    configure: Box<dyn Fn(IdentityProvider) -> IdentityProvider + Send + Sync>,
+    interval: Duration,
+    max_validity: Option<Duration>,
+    pub(super) refuses_rollback: bool,
+    pub(super) max_staleness: Option<Duration>,
+}
+
+impl MetadataSource {
+    /// Trusts whatever `fetch` returns, so fetch it over TLS from the provider itself. Cap the size there.
+    pub fn unsigned<F, B, E>(
+        entity_ids: impl IntoIterator<Item = impl AsRef<str>>,
+        fetch: impl Fn() -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<B, E>> + Send + 'static,
+        B: Into<Vec<u8>>,
+        E: fmt::Display,
+    {
+        let failed = |fault: E| error!(External, "the metadata cannot be fetched: {fault}");
+        Self {
+            entity_ids: entity_ids.into_iter().map(|id| trim(id.as_ref()).into()).collect(),
+            verifier: None,
+            fetch: Box::new(move || {
+                let fetched = fetch();
+                Box::pin(async move { fetched.await.map(Into::into).map_err(failed) })
+            }),
+            configure: Box::new(|provider| provider),
+            interval: Duration::from_secs(60 * 60),
+            max_validity: None,
+            refuses_rollback: false,
+            max_staleness: None,
+        }
+    }
+
+    /// Trusts only a document whose root `verifier` accepts, such as a federation's aggregate.
+    pub fn signed<F, B, E>(
+        entity_ids: impl IntoIterator<Item = impl AsRef<str>>,
+        verifier: Verifier,
+        fetch: impl Fn() -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<B, E>> + Send + 'static,
+        B: Into<Vec<u8>>,
+        E: fmt::Display,
+    {
+        Self { verifier: Some(verifier), ..Self::unsigned(entity_ids, fetch) }
+    }
+
+    /// Applies your opt-ins to each provider after each load, such as `IdentityProvider::allowing_unsolicited`.
+    pub fn configuring(self, configure: impl Fn(IdentityProvider) -> IdentityProvider + Send + Sync + 'static) -> Self {
+        Self { configure: Box::new(configure), ..self }
+    }
+
+    /// Sets the longest wait between loads. The default is an hour. `cacheDuration`, or half the time
+    /// left until `validUntil`, can shorten it, down to a minute.
+    pub fn with_interval(self, interval: Duration) -> Self {
+        Self { interval, ..self }
+    }
+
+    /// Withdraws the providers if a copy's root has no `validUntil`.
+    pub fn requiring_valid_until(self) -> Self {
+        Self { max_validity: self.max_validity.or(Some(Duration::MAX)), ..self }
+    }
+
+    /// Withdraws the providers if a copy's root has no `validUntil`, or one further off than this.
+    pub fn with_max_validity(self, longest: Duration) -> Self {
+        Self { max_validity: Some(longest), ..self }
+    }
+
+    /// Treats a copy as a failed fetch if its root's `validUntil` is earlier than the last one's, or is gone.
+    /// By default that is only logged. A publisher that shortens its validity looks the same, until it catches up.
+    pub fn refusing_rollback(self) -> Self {
+        Self { refuses_rollback: true, ..self }
+    }
+
+    /// Withdraws the providers when no copy has been loaded for this long, which must be at least 2 minutes.
+    /// By default the last copy serves until its `validUntil`, or for good if it has none.
+    pub fn with_max_staleness(self, longest: Duration) -> Self {
+        Self { max_staleness: Some(longest), ..self }
+    }
+
+    /// Fails only if nothing authentic came.
+    pub(super) async fn load(self: Arc<Self>, clock: Clock) -> Result<Loaded, Error> {
+        let too_slow = |_| error!(External, "fetching the metadata took over {LONGEST_FETCH:?}");
+        let xml = tokio::time::timeout(LONGEST_FETCH, (self.fetch)()).await.map_err(too_slow)??;
+        unblock(move || self.read(&xml, clock())).await
+    }
+
+    fn read(&self, xml: &[u8], now: Timestamp) -> Result<Loaded, Error> {
+        let document = Document::with_limits(xml, Limits::metadata())?;
+        let metadata = match &self.verifier {
+            Some(verifier) => {
+                let octets = verifier.verify_enveloped(&document, &Path::root())?;
+                expect_metadata(octets.document())?;
+                Metadata::from_verified(&octets, now)
+            }
+            None => expect_metadata(&document).map(|()| Metadata::from_unsigned(&document, now))?,
+        };
+        let wait = self.max_staleness.map_or(self.interval, |longest| self.interval.min(longest / 2));
+        let mut loaded =
+            Loaded { providers: Vec::new(), faults: Vec::new(), valid_until: None, is_usable: false, wait };
+        let outcome = match metadata {
+            // A download that was cut short.
+            Err(fault) if fault.code() == ErrorCode::MalformedXml => return Err(fault),
+            Err(fault) => {
+                loaded.valid_until = (fault.code() == ErrorCode::Expired).then_some(now);
+                Err(fault)
+            }
+            Ok(metadata) => self.take_providers(&metadata, &mut loaded, now),
+        };
+        loaded.is_usable = outcome.is_ok();
+        loaded.faults.extend(outcome.err());
+        Ok(loaded)
+    }
+
+    fn take_providers(&self, metadata: &Metadata, loaded: &mut Loaded, now: Timestamp) -> Result<(), Error> {
+        loaded.valid_until = metadata.valid_until();
+        self.max_validity.map_or(Ok(()), |longest| metadata.check_valid_until(longest, now))?;
+        loaded.wait_at_most(metadata.cache_duration(), metadata.valid_until(), now);
+        for id in &self.entity_ids {
+            let entity = metadata.entity(id);
+            if let Some(role) = entity.as_ref().ok().and_then(|entity| entity.identity_provider()) {
+                loaded.wait_at_most(role.cache_duration(), role.valid_until(), now);
+            }
+            match entity.and_then(IdentityProvider::from_metadata).and_then(|provider| self.configured(provider)) {
+                Ok(provider) => loaded.providers.push(provider),
+                Err(fault) => loaded.faults.push(fault),
+            }
+        }
+        Ok(())
+    }
+
+    /// A panic in the caller's function must not leave the earlier entry in place.
+    fn configured(&self, provider: IdentityProvider) -> Result<IdentityProvider, Error> {
+        let panicked = error!(External, "configuring {} panicked", Quoted::new(provider.entity_id()));
+        catch_unwind(AssertUnwindSafe(|| (self.configure)(provider))).map_err(|_| panicked)
+    }
+}
+
+/// An error page, or another message under the same key, says nothing about trust.
+fn expect_metadata(document: &Document<'_>) -> Result<(), Error> {
+    let mut reader = document.reader();
+    let root = reader.root()?;
+    match root.name() {
+        (MD, "EntityDescriptor" | "EntitiesDescriptor") => Ok(()),
+        _ => Err(error!(
+            Profile,
+            "expected metadata, an EntityDescriptor or EntitiesDescriptor, found {}",
+            root.element()
+        )),
+    }
+}
+
+impl fmt::Debug for MetadataSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MetadataSource").field("entity_ids", &self.entity_ids).finish_non_exhaustive()
+    }
+}
+
+/// What an authentic copy says.
+pub(super) struct Loaded {
+    pub(super) providers: Vec<IdentityProvider>,
+    /// Why the others are missing.
+    pub(super) faults: Vec<Error>,
+    /// The root's. For a copy that has expired, the latest that it can be.
+    pub(super) valid_until: Option<Timestamp>,
+    /// Whether the document as a whole was accepted.
+    pub(super) is_usable: bool,
+    pub(super) wait: Duration,
+}
+
+impl Loaded {
+    fn wait_at_most(&mut self, cache_duration: Option<Duration>, valid_until: Option<Timestamp>, now: Timestamp) {
+        let half_left = valid_until.map(|end| end.saturating_duration_since(now) / 2);
+        self.wait = [cache_duration, half_left].into_iter().flatten().fold(self.wait, Duration::min);
+    }
+}
