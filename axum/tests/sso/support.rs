@@ -23,8 +23,8 @@ pub(crate) const SESSION: &str = "__Host-sealwax-session";
 pub(crate) fn key(name: &str) -> PrivateKey {
     static LOADED: Mutex<BTreeMap<String, PrivateKey>> = Mutex::new(BTreeMap::new());
     let load = || {
-        let pem = std::fs::read(format!("{}/tests/keys/{name}.pem", env!("CARGO_MANIFEST_DIR"))).unwrap();
-        PrivateKey::load(&pem).unwrap().with_certificate(&pem).unwrap()
+        let read = |end| std::fs::read(format!("{}/../tests/keys/{name}.{end}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        PrivateKey::load(read("key")).unwrap().with_certificate(read("crt")).unwrap()
     };
     LOADED.lock().unwrap().entry(name.into()).or_insert_with(load).clone()
 }
