@@ -87,3 +87,12 @@ fn an_async_validator_can_run_on_any_thread() {
     let reviewed = run(token.review_async(async |token| Ok(vec![Attribute::new("seen", [token.issuer()])])));
     assert_eq!(reviewed.unwrap().added_attributes(), [Attribute::new("seen", [STS])]);
 }
+
+#[test]
+fn requirements_apply_to_what_was_kept_from_a_login() {
+    let requirement = Requirement::all_of([Requirement::issuer(STS), Claim::roles().any_of(["editor"])]);
+    let roles = [Attribute::new(ROLE, ["editor"])];
+    requirement.check_kept(STS, &roles).unwrap();
+    assert_refused(requirement.check_kept("urn:other", &roles), Forbidden);
+    assert_refused(requirement.check_kept(STS, &[]), Forbidden);
+}

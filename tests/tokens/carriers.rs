@@ -176,3 +176,52 @@ fn an_encrypted_name_opens_with_the_services_key() {
     assert_eq!(token.name_id().unwrap().value(), "hidden");
     assert_refused(accept(&xml), Decryption);
 }
+
+#[test]
+fn carriers_and_methods_display_and_parse_as_their_names() {
+    use Carrier::{Assertion, BrowserPost, Envelope, WsSecurity, WsTrust};
+    let carriers = [Assertion, Envelope, WsTrust, WsSecurity, BrowserPost];
+    for (carrier, name) in
+        carriers.into_iter().zip(["assertion", "envelope", "ws-trust", "ws-security", "browser-post"])
+    {
+        assert_eq!((carrier.to_string(), name.parse::<Carrier>().unwrap()), (name.into(), carrier));
+    }
+    let methods = [Method::Bearer, Method::SenderVouches, Method::HolderOfKey];
+    for (method, name) in methods.into_iter().zip(["bearer", "sender-vouches", "holder-of-key"]) {
+        assert_eq!((method.to_string(), name.parse::<Method>().unwrap()), (name.into(), method));
+    }
+    assert_refused("soap".parse::<Carrier>(), Config);
+    assert_refused("artifact".parse::<Method>(), Config);
+}
+
+#[test]
+fn pasted_input_is_decoded_by_its_shape() {
+    let token = issue(bearer());
+    let sign_in = token.to_ws_federation(WsTrustVersion::V1_3, URL, None).unwrap().to_body();
+    for (input, carrier) in [
+        (token.to_form(Compression::Deflate), Carrier::Assertion),
+        (sign_in, Carrier::WsTrust),
+        (format!("\"{}\"\n", base64::encode(envelope(&token, "sp"))), Carrier::Envelope),
+    ] {
+        assert_eq!(accept(&input).unwrap().carrier(), carrier);
+    }
+    assert!(assert_refused(accept(" \n"), Encoding).contains("empty"));
+}
+
+#[test]
+fn a_token_that_is_encoded_twice_is_refused_as_an_encoding() {
+    let once = base64::encode(issue(bearer()).as_xml()).into_bytes();
+    for twice in [miniz_oxide::deflate::compress_to_vec(&once, 6), once] {
+        let header = format!("SAML {}", base64::encode(twice));
+        assert_refused(Presentation::from_authorization(&header, Limits::message()), Encoding);
+    }
+}
+
+#[test]
+fn encrypted_data_away_from_the_tokens_place_is_not_read() {
+    let encrypted = r#"<EncryptedData xmlns="http://www.w3.org/2001/04/xmlenc#"/>"#;
+    let end = "</t:RequestedSecurityToken>";
+    let proof = format!("{end}<t:RequestedProofToken>{encrypted}</t:RequestedProofToken>");
+    let response = issue(bearer()).to_ws_trust(WsTrustVersion::V1_3).unwrap();
+    assert_eq!(accept(&edit(&response, end, &proof)).unwrap().name_id().unwrap().value(), "alice");
+}

@@ -217,3 +217,27 @@ fn an_issuer_can_be_set_to_need_its_assertion_under_the_messages_signature() {
         assert_refused(accept_by(&strict, &separately(&token, signer)), sealwax_saml::ErrorCode::Reference);
     }
 }
+
+#[test]
+fn a_token_that_is_also_bearer_needs_no_sender_to_vouch() {
+    let token = outgoing(&issue_edited(bearer(), |xml| {
+        let confirmation = element(xml, "saml:SubjectConfirmation");
+        edit(xml, confirmation, &(edit(confirmation, "cm:bearer", "cm:sender-vouches") + confirmation))
+    }));
+    assert_eq!(accept(&envelope(&token, "sp")).unwrap().method(), Method::SenderVouches);
+    let apart = accept(&separately(&token, "sp")).unwrap();
+    assert_eq!((apart.method(), apart.unbound_payload().unwrap().as_str()), (Method::Bearer, ORDER));
+}
+
+#[test]
+fn a_holder_of_key_assertion_without_a_key_says_so() {
+    let xml = issue_edited(bearer(), |xml| edit(xml, "cm:bearer", "cm:holder-of-key"));
+    assert!(assert_refused(accept(&xml), Profile).contains("no KeyInfo"));
+}
+
+#[test]
+fn the_fault_reported_is_that_of_the_party_whose_key_matched() {
+    for signer in ["p256", "sp"] {
+        assert_refused(service().validate(&present(&soap(Some(&issue(held())), signer)), after(360)), Expired);
+    }
+}

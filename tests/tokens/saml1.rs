@@ -108,3 +108,78 @@ fn a_failure_is_reported_with_its_status() {
     assert_eq!(Failure::of(&error).unwrap().status().codes(), [uris::STATUS_RESPONDER]);
     assert_refused(accept(&signed(&edit(&response(), r#""samlp:Success""#, "'x:Success' xmlns:x='urn:x'"))), Status);
 }
+
+#[test]
+fn a_failure_needs_no_assertion_and_gives_its_subcode_and_message() {
+    let xml = response();
+    let failing = |rest: &str| {
+        let codes = "<samlp:StatusCode Value='samlp:Requester'><samlp:StatusCode Value='samlp:RequestDenied'/></samlp:StatusCode>";
+        let status = format!("<samlp:Status>{codes}{rest}</samlp:Status>");
+        let failed = edit(&edit(&xml, element(&xml, "samlp:Status"), &status), element(&xml, "saml:Assertion"), "");
+        let error = accept(&failed).unwrap_err();
+        assert_eq!(error.code(), Status, "{error}");
+        let failure = Failure::of(&error).unwrap();
+        assert!(!failure.is_signed());
+        assert_eq!(failure.status().codes(), [uris::STATUS_REQUESTER, uris::STATUS_REQUEST_DENIED]);
+        failure.status().message().map(String::from)
+    };
+    assert_eq!(failing("<samlp:StatusMessage>closed</samlp:StatusMessage>").as_deref(), Some("closed"));
+    assert_eq!(failing("<samlp:StatusDetail/>"), None);
+}
+
+#[test]
+fn a_response_must_follow_the_schema() {
+    assert_refused(accept(&signed(&edit(&response(), "</samlp:Status>", "</samlp:Status><extra/>"))), Schema);
+}
+
+#[test]
+fn only_a_url_and_a_name_without_a_colon_are_joined() {
+    for (namespace, name, expected) in [
+        ("http://example.org", "team", "http://example.org/team"),
+        ("https://example.org", "team", "https://example.org/team"),
+        ("https://example.org", "urn:team", "urn:team"),
+        ("urn:example", "team", "team"),
+    ] {
+        let xml = issue_edited(bearer().in_saml1(), |xml| {
+            let xml = edit(xml, r#"AttributeName="role""#, &format!("AttributeName='{name}'"));
+            edit(&xml, ROLE.strip_suffix("/role").unwrap(), namespace)
+        });
+        assert_eq!(accept(&xml).unwrap().assertion().attributes()[0].name(), expected);
+    }
+}
+
+#[test]
+fn only_a_named_subject_may_leave_its_confirmation_to_another_statement() {
+    let name = "<saml:NameIdentifier>alice</saml:NameIdentifier>";
+    let confirmed_last =
+        issue_edited(bearer().in_saml1(), |xml| edit(xml, element(xml, "saml:SubjectConfirmation"), ""));
+    let confirmed_first = issue_edited(bearer().in_saml1(), |xml| {
+        let statement = element(xml, "saml:AttributeStatement");
+        edit(xml, statement, &edit(statement, element(statement, "saml:SubjectConfirmation"), ""))
+    });
+    for xml in [confirmed_last, confirmed_first] {
+        assert_eq!(accept(&xml).unwrap().assertion().subject_confirmations()[0].method(), uris::BEARER);
+    }
+    let unnamed =
+        |change: fn(&str) -> String| accept(&issue_edited(bearer().in_saml1(), |xml| change(&xml.replace(name, ""))));
+    assert_eq!(unnamed(str::to_owned).unwrap().name_id(), None);
+    assert_refused(unnamed(|xml| edit(xml, "cm:bearer", "cm:sender-vouches")), Profile);
+}
+
+#[test]
+fn statements_that_confirm_differently_are_refused_in_either_order() {
+    for name in ["saml:AuthenticationStatement", "saml:AttributeStatement"] {
+        let xml = issue_edited(bearer().in_saml1(), |xml| {
+            let statement = element(xml, name);
+            edit(xml, statement, &edit(statement, "cm:bearer", "cm:holder-of-key"))
+        });
+        assert!(assert_refused(accept(&xml), Profile).contains("confirmations differ"));
+    }
+}
+
+#[test]
+fn advice_cannot_hold_a_subject() {
+    let advice = "</saml:Conditions><saml:Advice><saml:Subject><saml:NameIdentifier>alice</saml:NameIdentifier>\
+                  </saml:Subject></saml:Advice>";
+    assert_refused(accept(&edited("</saml:Conditions>", advice)), Schema);
+}

@@ -102,3 +102,41 @@ fn a_timestamp_cannot_outlast_the_age_limit() {
     let patient = sender().with_max_message_age(std::time::Duration::from_secs(7200));
     assert_eq!(body_at(&patient, &xml, after(3660)).unwrap().expires_at(), Some(after(7200)));
 }
+
+#[test]
+fn a_payload_is_the_same_as_bytes_text_and_document() {
+    let payload = body(&soap(None, "sp")).unwrap();
+    assert_eq!((payload.as_bytes(), payload.document().as_str()), (payload.as_str().as_bytes(), payload.as_str()));
+    assert_eq!(payload.signature().key(), &keys::public("sp"));
+}
+
+#[test]
+fn a_message_without_a_header_is_unsigned() {
+    let xml = soap(None, "sp");
+    assert_refused(body(&edit(&xml, element(&xml, "soap:Header"), "")), Unsigned);
+}
+
+#[test]
+fn a_header_holds_at_most_sixteen_certificates() {
+    let xml = soap(None, "sp");
+    let certificate = element(&xml, "wsse:BinarySecurityToken");
+    let copy = edit(certificate, "wsu:Id=", "Label=");
+    let with = |copies| body(&edit(&xml, certificate, &(copy.repeat(copies) + certificate)));
+    assert_eq!(with(15).unwrap().sender(), Some("gateway"));
+    assert_refused(with(16), Limit);
+}
+
+#[test]
+fn only_an_x509_token_must_hold_a_certificate() {
+    let broken = edit(&soap(None, "sp"), &keys::public("sp").certificate().unwrap().to_base64(), "AAAA");
+    assert_refused(body(&broken), Schema);
+    assert_eq!(body(&broken.replace("#X509v3", "#Ticket")).unwrap().sender(), Some("gateway"));
+}
+
+#[test]
+fn a_holders_message_has_its_issuers_clock_skew() {
+    let service = service().with_issuer(issuer().with_clock_skew(std::time::Duration::from_secs(5)));
+    let xml = soap(Some(&issue(held())), "p256");
+    assert_eq!(spend(service.validate(&present(&xml), after(304))).unwrap().issuer(), STS);
+    assert_refused(service.validate(&present(&xml), after(305)), Expired);
+}

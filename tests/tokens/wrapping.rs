@@ -147,3 +147,15 @@ fn a_vouched_assertion_cannot_be_swapped_for_another_genuine_one() {
     assert_refused(accept(&edit(&envelope(&alice, "sp"), alice.as_xml(), admin.as_xml())), DigestMismatch);
     assert_refused(accept(&edit(&soap(Some(&alice), "sp"), alice.as_xml(), admin.as_xml())), Reference);
 }
+
+#[test]
+fn an_envelope_has_one_signature_with_one_reference() {
+    let token = issue(bearer());
+    let xml = envelope(&token, "sp");
+    let signature = element(&xml, "ds:Signature");
+    assert_refused(accept(&edit(&xml, signature, &signature.repeat(2))), Reference);
+    let payload = "/*/{urn:example}order";
+    let bare = unsigned(&separately(&token, "sp"));
+    assert_eq!(accept(&sign(&bare, "/*", &[payload], "sp")).unwrap().unbound_payload().unwrap().as_str(), ORDER);
+    assert_refused(accept(&sign(&bare, "/*", &[payload, "/*/saml:Assertion"], "sp")), Reference);
+}
