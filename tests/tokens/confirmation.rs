@@ -53,6 +53,18 @@ fn no_key_of_a_chain_in_the_assertion_counts_as_the_holders() {
 }
 
 #[test]
+fn a_holders_key_info_may_repeat_its_key_but_not_add_another() {
+    let with_second = |name| {
+        let certificate = keys::public(name).certificate().unwrap().to_base64();
+        let second = format!("<ds:X509Certificate>{certificate}</ds:X509Certificate></ds:X509Data>");
+        let xml = issue_edited(held(), |xml| edit(xml, "</ds:X509Data>", &second));
+        spend(service().validate(&present(&xml).with_tls_client_key(keys::public("p256")), now()))
+    };
+    assert_eq!(with_second("p256").unwrap().method(), Method::HolderOfKey);
+    assert_refused(with_second("other"), Profile);
+}
+
+#[test]
 fn a_holder_cannot_sign_an_assertion_that_names_its_own_key() {
     let service = Service::new(API).with_issuer(issuer().acting_as_sender());
     let token = outgoing(&unsigned(issue(held()).as_xml()));
@@ -126,7 +138,7 @@ fn a_logins_assertion_is_not_a_token() {
     };
     let message = Message::from_form(form.to_body().as_bytes(), Limits::message()).unwrap();
     let response = message.unverified_document().as_str();
-    assert_refused(accept(response), Profile);
+    assert!(assert_refused(accept(response), Profile).contains("validate it as a login"));
     assert_refused(accept(element(response, "saml:Assertion")), Destination);
     assert_refused(
         accept_by(&Service::new(API).with_issuer(issuer()), element(response, "saml:Assertion")),

@@ -149,8 +149,7 @@ fn only_a_url_and_a_name_without_a_colon_are_joined() {
 }
 
 #[test]
-fn only_a_named_subject_may_leave_its_confirmation_to_another_statement() {
-    let name = "<saml:NameIdentifier>alice</saml:NameIdentifier>";
+fn a_named_subject_may_leave_its_confirmation_to_another_statement() {
     let confirmed_last =
         issue_edited(bearer().in_saml1(), |xml| edit(xml, element(xml, "saml:SubjectConfirmation"), ""));
     let confirmed_first = issue_edited(bearer().in_saml1(), |xml| {
@@ -160,6 +159,11 @@ fn only_a_named_subject_may_leave_its_confirmation_to_another_statement() {
     for xml in [confirmed_last, confirmed_first] {
         assert_eq!(accept(&xml).unwrap().assertion().subject_confirmations()[0].method(), uris::BEARER);
     }
+}
+
+#[test]
+fn subjects_without_a_name_must_be_confirmed_alike() {
+    let name = "<saml:NameIdentifier>alice</saml:NameIdentifier>";
     let unnamed =
         |change: fn(&str) -> String| accept(&issue_edited(bearer().in_saml1(), |xml| change(&xml.replace(name, ""))));
     assert_eq!(unnamed(str::to_owned).unwrap().name_id(), None);
