@@ -14,6 +14,22 @@ fn token_with(attribute: Attribute) -> Token {
     accept(issue(Draft::new(STS, API, claims("alice").with_attribute(attribute))).as_xml()).unwrap()
 }
 
+fn login() -> Login {
+    let provider = Provider::new(STS, STS).with_relying_party(RelyingParty::new(
+        API,
+        Endpoint::new(Binding::Post, URL).unwrap(),
+        [],
+    ));
+    let response = provider.respond(&provider.unsolicited(API).unwrap(), &claims("alice"), now(), &SystemRandom);
+    let Delivery::Post(form) = response.unwrap().sign(&key("idp"), &SystemRandom).unwrap() else {
+        panic!("not posted")
+    };
+    let sp = ServiceProvider::new(API, URL)
+        .with_identity_provider(IdentityProvider::new(STS, [keys::public("idp")]).allowing_unsolicited());
+    let message = Message::from_form(form.to_body().as_bytes(), Limits::message()).unwrap();
+    sp.validate_unsolicited_response(&message, now()).unwrap().check_replay(&MemoryReplayStore::new(1)).unwrap()
+}
+
 #[test]
 fn all_of_needs_each_value_and_any_of_needs_one() {
     let token = token_with(Attribute::new(ROLE, ["auditor"]));
@@ -45,20 +61,7 @@ fn an_empty_list_is_never_met() {
 
 #[test]
 fn requirements_nest_and_apply_to_a_login() {
-    let provider = Provider::new(STS, STS).with_relying_party(RelyingParty::new(
-        API,
-        Endpoint::new(Binding::Post, URL).unwrap(),
-        [],
-    ));
-    let response = provider.respond(&provider.unsolicited(API).unwrap(), &claims("alice"), now(), &SystemRandom);
-    let Delivery::Post(form) = response.unwrap().sign(&key("idp"), &SystemRandom).unwrap() else {
-        panic!("not posted")
-    };
-    let sp = ServiceProvider::new(API, URL)
-        .with_identity_provider(IdentityProvider::new(STS, [keys::public("idp")]).allowing_unsolicited());
-    let message = Message::from_form(form.to_body().as_bytes(), Limits::message()).unwrap();
-    let login =
-        sp.validate_unsolicited_response(&message, now()).unwrap().check_replay(&MemoryReplayStore::new(1)).unwrap();
+    let login = login();
     let editor_at = |issuer| Requirement::all_of([Requirement::issuer(issuer), Claim::roles().any_of(["editor"])]);
     Requirement::any_of([editor_at("urn:other"), editor_at(STS)]).check(&login).unwrap();
     assert_refused(editor_at("urn:other").check(login.assertion()), Forbidden);
@@ -95,4 +98,19 @@ fn requirements_apply_to_what_was_kept_from_a_login() {
     requirement.check_kept(STS, &roles).unwrap();
     assert_refused(requirement.check_kept("urn:other", &roles), Forbidden);
     assert_refused(requirement.check_kept(STS, &[]), Forbidden);
+}
+
+#[test]
+fn an_authentication_class_can_be_required_of_a_token_a_login_or_what_was_kept() {
+    let (token, login) = (accept(issue(bearer()).as_xml()).unwrap(), login());
+    let verdicts = |class: &str| {
+        let requirement = Requirement::authn_classes(["urn:other", class]);
+        let kept = requirement.check_kept_with_classes(STS, &[], &[uris::AUTHN_UNSPECIFIED.into()]);
+        [requirement.check(&token), requirement.check(&login), kept]
+    };
+    for (met, unmet) in verdicts(uris::AUTHN_UNSPECIFIED).into_iter().zip(verdicts("urn:stronger")) {
+        met.unwrap();
+        assert_refused(unmet, Forbidden);
+    }
+    assert_refused(Requirement::authn_classes([uris::AUTHN_UNSPECIFIED]).check_kept(STS, &[]), Forbidden);
 }

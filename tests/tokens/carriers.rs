@@ -137,6 +137,14 @@ fn keys_and_opt_ins_belong_to_one_issuer() {
 }
 
 #[test]
+fn adding_an_issuer_does_not_replace_one() {
+    let mut service = Service::new(API);
+    service.add_issuer(issuer()).unwrap();
+    assert_refused(service.add_issuer(TokenIssuer::new(STS, [keys::public("other")])), Config);
+    assert_eq!(accept_by(&service, issue(bearer()).as_xml()).unwrap().issuer(), STS);
+}
+
+#[test]
 fn metadata_gives_the_token_service_or_else_the_identity_provider() {
     let role = |start: &str, end: &str, key: &str| {
         format!(
