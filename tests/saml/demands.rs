@@ -38,7 +38,9 @@ fn required_classes_hold_for_every_login_and_only_narrow() {
 fn one_statement_must_be_both_fresh_and_strong() {
     let fresh = || provider().requiring_fresh_authentication();
     assert_eq!(verdicts(fresh(), "11:59:00", "11:59:00"), [Ok(()); 2]);
-    assert_eq!(verdicts(fresh(), "11:59:00", "11:58:59"), [Err(ErrorCode::Profile); 2]);
+    for instant in ["11:58:59", "12:02:01"] {
+        assert_eq!(verdicts(fresh(), "11:59:00", instant), [Err(ErrorCode::Profile); 2]);
+    }
     let usual = unsigned();
     let statement = element(&usual, "saml:AuthnStatement");
     let both = [statement, &statement.replace(PASSWORD, MFA).replace("11:59:00", "01:00:00")].concat();

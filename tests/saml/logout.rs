@@ -168,9 +168,21 @@ fn a_retry_ends_what_the_request_was_meant_for_and_spares_later_logins() {
     };
     let (first, repeat) = ((false, [true; 3]), (true, [true, true, false]));
     let (usual, remote, full) = (store(), Remote(store()), Remote(MemoryReplayStore::new(0)));
-    assert_eq!([&usual, &usual, &full.0].map(|store| ends(validate().allow_retry(store))), [first, repeat, repeat]);
+    assert_eq!([&usual, &usual, &full.0].map(|store| ends(validate().allow_retry(store))), [first, repeat, first]);
     let found = [&remote, &remote, &full].map(|store| ends(block_on(validate().allow_retry_async(store))));
-    assert_eq!(found, [first, repeat, repeat]);
+    assert_eq!(found, [first, repeat, first]);
+
+    let naming =
+        signed(&edit(&logout_request(), "</saml:NameID>", "</saml:NameID><samlp:SessionIndex>1</samlp:SessionIndex>"));
+    let repeat = sp().single_logout().validate_request(&message(&naming), now()).unwrap().allow_retry(&usual);
+    assert!(repeat.is_repeat() && repeat.ends_login(IDP, Some(&alice), ["1"], Some(at("12:00:30"))));
+}
+
+#[test]
+fn a_request_needs_a_name_or_an_index() {
+    let request = |index| sp().single_logout().request(IDP, &NameId::new(""), index, now(), &SystemRandom);
+    assert_refused(request(None), ErrorCode::Config);
+    assert_eq!(request(Some("1")).unwrap().1.peer(), IDP);
 }
 
 #[test]

@@ -92,3 +92,11 @@ export async function release<T>([result, entries]: Held<T>, store: ReplayStore,
   }
   return result;
 }
+
+/** @internal The error of a `release`, if it fails within that many milliseconds. */
+export function faultWithin(milliseconds: number, releasing: Promise<unknown>): Promise<SealwaxError | undefined> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => resolve(undefined), milliseconds);
+    releasing.then(() => resolve(undefined), resolve).finally(() => clearTimeout(timer));
+  });
+}

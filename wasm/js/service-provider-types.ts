@@ -151,7 +151,7 @@ export interface LogoutRequest {
   /** Empty means all of the user's. */
   session_indexes: string[];
   reason: string | null;
-  /** The replay store had seen it, or could not tell. It then spares sessions with a later `issue_instant`. */
+  /** The replay store had seen it. It then spares sessions with a later `issue_instant`, unless it names their index. */
   repeat: boolean;
   /** Whether it ends this session. */
   ends(session: Session): boolean;

@@ -13,15 +13,16 @@ import {
   optional,
   text,
 } from "./arguments.js";
-import type { SealwaxError } from "./error.js";
 import { messageInput } from "./input.js";
 import type { Login } from "./login.js";
-import { type Held, release } from "./replay.js";
+import { faultWithin, type Held, release } from "./replay.js";
 import { call, parse } from "./runtime.js";
 import type * as Types from "./service-provider-types.js";
 import { sessionHandle } from "./session.js";
 import { binding, configure, type Settings } from "./settings.js";
 import type { TimeOptions } from "./types.js";
+
+const LONGEST_LOGOUT_WAIT = 2000;
 
 const timeOptions = fields({ now });
 const foreignRequest = fields({ id: name, identityProvider: name, expiresAt: date });
@@ -135,7 +136,7 @@ export class ServiceProvider {
   /**
    * Takes a provider's request to end sessions, lets `end` end them, and gives the answer to send.
    *
-   * An authentic request is always answered: with a failure if it is stale or if `end` throws, and then `error` says why.
+   * An authentic request that passes the schema is answered: with a failure if it is stale or if `end` throws, and then `error` says why.
    * A retry is passed to `end` again. Any other message is refused with an exception.
    */
   async answerLogoutRequest(
@@ -171,7 +172,7 @@ export class ServiceProvider {
     return call((lend) => receiver.handle.validate_logout_request(lend(messageInput(message, limits)), isRepeat, now));
   }
 
-  /** A store that fails must not keep a user logged in, so the request then passes as a repeat. */
+  /** A store that fails or stalls must not keep a user logged in, so the request then passes. */
   async #recordLogout(
     message: Types.Message,
     first: Logout,
@@ -179,16 +180,13 @@ export class ServiceProvider {
     allowsRetry: boolean,
   ): Promise<Types.LogoutRequest> {
     const held = parse<Held<Types.LogoutRequest>>(call(() => first.describe()));
-    const logout = await release(held, this.#settings.store, now).then(
-      () => first,
-      (error: SealwaxError) => {
-        if (error.code === "replay" && !allowsRetry) throw error;
-        return this.#readLogout(message, true, now);
-      },
-    );
+    const fault = await faultWithin(LONGEST_LOGOUT_WAIT, release(held, this.#settings.store, now));
+    const isRepeat = fault?.code === "replay";
+    if (isRepeat && !allowsRetry) throw fault;
+    const logout = isRepeat ? this.#readLogout(message, true, now) : first;
     return {
       ...held[0],
-      repeat: logout !== first,
+      repeat: isRepeat,
       ends: (session) => call((lend) => logout.ends(lend(sessionHandle(session)))),
       respond: (options) => {
         const checked = fields({ ...sendShape, failed: flag })(options, "options");

@@ -213,7 +213,7 @@ const aliceLeaves = () => logoutMessage("Request", "", "<s:NameID>alice</s:NameI
 test("a logout works when the store stalls, and again when it is retried", async () => {
   const [memory, stalled] = [new MemoryReplayStore(), new Error("stalled")];
   /** @type {import("#sealwax").ReplayStore} */
-  const replayStore = { insert: (entry) => (memory.insert(entry) ? Promise.reject(stalled) : false) };
+  const replayStore = { insert: (entry) => (memory.insert(entry) ? new Promise(() => {}) : false) };
   const stalling = () => provider({ signingKey, logoutUrl: LOGOUT_URL, replayStore });
   const login = await provider().validateResponse(response, REQUEST, AT);
   assert.equal((await stalling().validateLogoutRequest(aliceLeaves(), AT)).ends(login), true);
@@ -250,7 +250,12 @@ test("a logout ends a session by any of its indexes, and spares one without a na
   const both = { ...login, session_indexes: [...session_indexes, "_t"] };
   const authn_statements = login.authn_statements.flatMap((first) => [first, { ...first, session_index: "_t" }]);
   const nameless = { ...both, name_id_details: null };
-  assert.deepEqual([login, both, { ...login, authn_statements }, nameless].map(request.ends), [false, true, true, false]);
+  assert.deepEqual([login, both, { ...login, authn_statements }, nameless].map(request.ends), [
+    false,
+    true,
+    true,
+    false,
+  ]);
   assert.match(received(sp.requestLogout(both, AT).url), />_s<.*>_t</);
   await refuses("config", () => sp.requestLogout(nameless, AT), /no NameID/);
 });

@@ -15,6 +15,10 @@ use crate::steps::app::App;
 use crate::steps::visitor::Visitor;
 use crate::user::User;
 
+/// Whose login the request's `User` is. One application's router can stand inside another's.
+#[derive(Clone)]
+struct FoundBy(Arc<App>);
+
 pub(super) fn visitor(extensions: &Extensions) -> Result<Visitor<'_>, Error> {
     let (Some(app), Some(session)) = (extensions.get::<Arc<App>>(), extensions.get::<Session>()) else {
         return Err(error!(Config, "this route has no single sign-on or no session; call Sso::attach last"));
@@ -26,11 +30,20 @@ impl<S: Sync> OptionalFromRequestParts<S> for User {
     type Rejection = Refusal;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Option<Self>, Refusal> {
+        let owner = parts.extensions.get::<Arc<App>>().cloned();
+        let is_foreign = |FoundBy(app): &FoundBy| !owner.as_ref().is_some_and(|owner| Arc::ptr_eq(app, owner));
+        if parts.extensions.get().is_some_and(is_foreign) {
+            parts.extensions.remove::<Self>();
+        }
         if let Some(user) = parts.extensions.get::<Self>() {
             return Ok(Some(user.clone()));
         }
         let user = visitor(&parts.extensions)?.user().await?;
-        Ok(user.inspect(|user| drop(parts.extensions.insert(user.clone()))))
+        if let Some((user, owner)) = user.clone().zip(owner) {
+            parts.extensions.insert(user);
+            parts.extensions.insert(FoundBy(owner));
+        }
+        Ok(user)
     }
 }
 

@@ -32,6 +32,10 @@ impl LoginSummary {
         self.name_id.clone().map(NameId::from)
     }
 
+    pub(crate) fn groups(&self) -> Vec<String> {
+        groups(&self.issuer, self.name_id().as_ref(), &self.session_indexes)
+    }
+
     pub(crate) fn session_indexes(&self) -> impl Iterator<Item = &str> {
         self.session_indexes.iter().map(String::as_str)
     }

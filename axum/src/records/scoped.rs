@@ -46,7 +46,7 @@ impl Records {
 
     /// `group` is a group's name and its largest size.
     pub(crate) async fn put<R: Record>(&self, id: &str, record: &R, group: Option<(&str, usize)>) -> Result<(), Error> {
-        self.store.backend.put(self.item(Version::Two, id, record, group)?, self.now()).await
+        self.store.backend().put(self.item(Version::Two, id, record, group)?, self.now()).await
     }
 
     /// As `put`, for a record that may exist. It stays under its key, so that no older copy can outlive it.
@@ -57,7 +57,7 @@ impl Records {
         group: Option<(&str, usize)>,
     ) -> Result<(), Error> {
         let version = if self.has_version_1::<R>(id).await? { Version::One } else { Version::Two };
-        self.store.backend.put(self.item(version, id, record, group)?, self.now()).await
+        self.store.backend().put(self.item(version, id, record, group)?, self.now()).await
     }
 
     pub(crate) async fn put_login(
@@ -83,12 +83,12 @@ impl Records {
                 "the login takes {found} bytes, and at most {most_bytes} are kept; have the provider send fewer attributes, or raise the body limit"
             ));
         }
-        self.store.backend.put(Item { summary: Some(summary), ..item }, self.now()).await
+        self.store.backend().put(Item { summary: Some(summary), ..item }, self.now()).await
     }
 
     pub(crate) async fn get<R: Record>(&self, id: &str) -> Result<Option<R>, Error> {
         for version in self.versions() {
-            if let Some(stored) = self.store.backend.get(&self.key::<R>(version, id), self.now()).await? {
+            if let Some(stored) = self.store.backend().get(&self.key::<R>(version, id), self.now()).await? {
                 return self.live(&stored);
             }
         }
@@ -98,7 +98,7 @@ impl Records {
     /// For a login, `R` is its summary.
     pub(crate) async fn take<R: Record>(&self, id: &str) -> Result<Option<R>, Error> {
         for version in self.versions() {
-            if let Some(stored) = self.store.backend.take(&self.key::<R>(version, id), self.now()).await? {
+            if let Some(stored) = self.store.backend().take(&self.key::<R>(version, id), self.now()).await? {
                 return self.live(&stored);
             }
         }
@@ -109,7 +109,7 @@ impl Records {
     pub(crate) async fn list<R: Record>(&self, group: &str) -> Result<Vec<R>, Error> {
         let mut records = Vec::new();
         for version in self.versions() {
-            for stored in self.store.backend.list(&self.key::<R>(version, group), self.now()).await? {
+            for stored in self.store.backend().list(&self.key::<R>(version, group), self.now()).await? {
                 records.extend(self.live(&stored)?);
             }
         }
@@ -118,7 +118,7 @@ impl Records {
 
     pub(crate) async fn has_version_1<R: Record>(&self, id: &str) -> Result<bool, Error> {
         let key = self.key::<R>(Version::One, id);
-        Ok(!self.entity.is_shared() && self.store.backend.get(&key, self.now()).await?.is_some())
+        Ok(!self.entity.is_shared() && self.store.backend().get(&key, self.now()).await?.is_some())
     }
 
     pub(crate) fn now(&self) -> Timestamp {

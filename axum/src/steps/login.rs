@@ -4,11 +4,12 @@
 use std::time::Duration;
 
 use sealwax_saml::c14n::{Quoted, error, trim};
-use sealwax_saml::{Delivery, Error, Login, Message, SystemRandom};
+use sealwax_saml::{Delivery, Error, Login, Message, ServiceProvider, SystemRandom};
 
 use super::app::App;
 use super::visitor::Visitor;
 use crate::records::formats::{Arrival, LoginSummary, PastLogout, Pending, StoredLogin};
+use crate::records::login::MOST_PER_SUBJECT;
 use crate::secret::random_token;
 
 /// Time to follow one redirect, on a node whose clock may be ahead.
@@ -17,14 +18,17 @@ pub(crate) const ARRIVAL_LIFETIME: Duration = Duration::from_secs(5 * 60);
 /// The entity ID of the provider to ask, or `None` if the user must choose.
 pub(crate) fn choose_provider(app: &App, wanted: Option<String>) -> Result<Option<String>, Error> {
     let sp = app.service_provider();
-    let mut providers = sp.identity_providers();
-    match (wanted, providers.next(), providers.next()) {
-        (Some(id), ..) if sp.identity_provider(&id).is_some() => Ok(Some(id)),
-        (Some(id), ..) => Err(error!(Issuer, "the provider {} is not configured, or is withdrawn", Quoted::new(&id))),
-        (None, Some(only), None) => Ok(Some(only.entity_id().into())),
-        (None, Some(_), Some(_)) => Ok(None),
-        (None, None, _) => Err(error!(Config, "no identity provider is configured, or each is withdrawn")),
+    match (wanted, sp.identity_providers().next()) {
+        (Some(id), _) => expect_trusted(&sp, &id).map(|()| Some(id)),
+        (None, Some(_)) if app.providers.are_several() => Ok(None),
+        (None, Some(only)) => Ok(Some(only.entity_id().into())),
+        (None, None) => Err(error!(Config, "no identity provider is configured, or each is withdrawn")),
     }
+}
+
+fn expect_trusted(sp: &ServiceProvider, provider: &str) -> Result<(), Error> {
+    let unknown = || error!(Issuer, "the provider {} is not configured, or is withdrawn", Quoted::new(provider));
+    sp.identity_provider(provider).map(drop).ok_or_else(unknown)
 }
 
 /// Returns the request, and how long the browser must keep the cookie whose fingerprint is `browser`.
@@ -61,14 +65,15 @@ pub(crate) async fn take_unsolicited(app: &App, message: Message<'static>, brows
 }
 
 async fn await_browser(app: &App, login: &Login, browser: String, return_to: String) -> Result<String, Error> {
-    let (ticket, login) = (random_token::<16>()?, keep(app, login).await?);
+    let (ticket, (login, group)) = (random_token::<16>()?, keep(app, login).await?);
     let expires_at = app.now().saturating_add(ARRIVAL_LIFETIME);
-    app.records.put(&ticket, &Arrival { login, browser, return_to, expires_at }, None).await?;
+    let group = group.as_deref().map(|group| (group, MOST_PER_SUBJECT));
+    app.records.put(&ticket, &Arrival { login, browser, return_to, expires_at }, group).await?;
     Ok(ticket)
 }
 
-/// Returns the login's ID. From here on, single logout finds it.
-async fn keep(app: &App, login: &Login) -> Result<String, Error> {
+/// Returns the login's ID and group. From here on, single logout finds it.
+async fn keep(app: &App, login: &Login) -> Result<(String, Option<String>), Error> {
     let now = app.now();
     let summary = LoginSummary::new(random_token::<16>()?, login, now.saturating_add(app.settings.session_lifetime));
     if summary.expires_at <= now {
@@ -88,7 +93,7 @@ async fn keep(app: &App, login: &Login) -> Result<String, Error> {
         app.records.take::<LoginSummary>(&stored.id).await?;
         return Err(error!(Expired, "the provider logged the user out after it issued this assertion; start again"));
     }
-    Ok(stored.id)
+    Ok((stored.id, group))
 }
 
 /// SAML Core 3.7.3.1. Times are often whole seconds, so a tie counts only if the very session is named.
@@ -118,6 +123,7 @@ pub(crate) async fn finish(visitor: Visitor<'_>, ticket: &str, browsers: &[Strin
     }
     let login = records.get::<StoredLogin>(&arrival.login).await?;
     let login = login.ok_or_else(|| error!(Expired, "the login ended before the browser came for it; start again"))?;
+    expect_trusted(&visitor.app.service_provider(), &login.issuer)?;
     visitor.log_in(&login).await?;
     tracing::info!(issuer = login.issuer, expires_at = %login.expires_at, "logged in");
     Ok(arrival.return_to)

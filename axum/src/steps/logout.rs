@@ -3,12 +3,16 @@
 use std::{sync::Arc, time::Duration};
 
 use sealwax_saml::c14n::{error, trim};
-use sealwax_saml::{Delivery, Error, IdentityProvider, LogoutRequest, Message, Status, SystemRandom, Validated, uris};
+use sealwax_saml::{
+    AsyncReplayStore, Delivery, Error, IdentityProvider, Insertion, LogoutRequest, Message, ReplayEntry, Status,
+    SystemRandom, Validated, uris,
+};
 
 use super::app::App;
 use super::visitor::Visitor;
 use crate::records::formats::{Leaving, LoginSummary, PastLogout, Pending};
 use crate::records::login::{MOST_PER_SUBJECT, groups, name_group};
+use crate::store::shared::Store;
 use crate::trust::providers::DEFAULT_ASSERTION_AGE;
 
 const TIME_TO_RETRY: Duration = Duration::from_secs(10 * 60);
@@ -31,6 +35,8 @@ pub(crate) async fn start(visitor: Visitor<'_>, return_to: String) -> Result<Del
         |provider: &IdentityProvider| provider.logout_endpoints().iter().any(|it| it.binding().is_some());
     let login =
         login.filter(|it| sp.logout_url().is_some() && sp.identity_provider(&it.issuer).is_some_and(has_endpoint));
+    // With no group it has neither a name nor an index, so a request could end other people's sessions.
+    let login = login.filter(|login| !login.groups().is_empty());
     let Some((name_id, login)) = login.and_then(|login| Some((login.name_id()?, login))) else {
         return Ok(Delivery::Redirect(return_to));
     };
@@ -50,8 +56,10 @@ async fn end_own_login(app: &App, id: &str) -> Result<Option<LoginSummary>, Erro
     let Some(login) = app.records.get::<LoginSummary>(id).await? else {
         return Ok(app.records.take::<Leaving>(id).await?.map(|leaving| leaving.login));
     };
+    let group = login.groups().pop();
+    let group = group.as_deref().map(|group| (group, MOST_PER_SUBJECT));
     let leaving = Leaving { login, expires_at: app.now().saturating_add(TIME_TO_RETRY) };
-    tolerate(app.records.put(id, &leaving, None).await, "a retry of this logout would not reach the provider");
+    tolerate(app.records.put(id, &leaving, group).await, "a retry of this logout would not reach the provider");
     app.records.take::<LoginSummary>(id).await?;
     tracing::info!(issuer = leaving.login.issuer, "logged out");
     Ok(Some(leaving.login))
@@ -90,7 +98,7 @@ pub(crate) async fn answer_request(app: &Arc<App>, message: Message<'static>) ->
 }
 
 async fn obey(app: Arc<App>, validated: Validated<LogoutRequest>) -> (LogoutRequest, Status) {
-    let request = validated.allow_retry_async(&app.records.store).await;
+    let request = validated.allow_retry_async(&Logged(&app.records.store)).await;
     let issuer = request.issuer();
     match end_logins(&app, &request).await {
         Ok(0) if !request.is_repeat() => tracing::warn!(
@@ -104,6 +112,17 @@ async fn obey(app: Arc<App>, validated: Validated<LogoutRequest>) -> (LogoutRequ
         }
     }
     (request, Status::success())
+}
+
+/// A logout goes on after a fault of the replay store, which would otherwise pass unnoticed.
+struct Logged<'s>(&'s Store);
+
+impl AsyncReplayStore for Logged<'_> {
+    async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
+        let outcome = self.0.insert(entry).await;
+        tolerate(outcome.clone().map(drop), "a repeat of the provider's logout will not be recognized");
+        outcome
+    }
 }
 
 async fn end_logins(app: &App, request: &LogoutRequest) -> Result<usize, Error> {

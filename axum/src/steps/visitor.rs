@@ -30,11 +30,17 @@ impl Visitor<'_> {
     /// Who is logged in. A session whose login has ended is emptied.
     pub(crate) async fn user(self) -> Result<Option<User>, Error> {
         let Some(id) = self.login_id().await? else { return Ok(None) };
-        let login = self.app.records.get::<StoredLogin>(&id).await?;
+        let login = self.app.records.get::<StoredLogin>(&id).await?.filter(|login| self.meets_demands(login));
         if login.is_none() {
             self.empty().await?;
         }
         Ok(login.map(User::from_stored))
+    }
+
+    /// A login may be older than the settings.
+    fn meets_demands(self, login: &StoredLogin) -> bool {
+        let context = self.app.settings.request.authn_context();
+        context.is_none_or(|it| it.accepted_classes().any(|class| login.authn_classes.iter().any(|has| has == class)))
     }
 
     /// Gives the session a new ID. Its data stays, unless it may have been another user's.

@@ -20,10 +20,7 @@ use super::redis::Redis;
 /// let store = sealwax_axum::Store::memory(500_000);
 /// ```
 #[derive(Clone)]
-pub struct Store {
-    pub(crate) backend: Arc<dyn Backend>,
-    entities: Arc<Mutex<HashMap<String, Arc<Entity>>>>,
-}
+pub struct Store(Arc<dyn Backend>, Arc<Mutex<HashMap<String, Arc<Entity>>>>);
 
 /// What is known of the applications that use one store under one entity ID.
 pub(crate) struct Entity {
@@ -46,11 +43,15 @@ impl Store {
     }
 
     pub(crate) fn new(backend: Arc<dyn Backend>) -> Self {
-        Self { backend, entities: Arc::default() }
+        Self(backend, Arc::default())
+    }
+
+    pub(crate) fn backend(&self) -> &dyn Backend {
+        &*self.0
     }
 
     pub(crate) fn register(&self, entity_id: &str, acs_url: &str) -> Arc<Entity> {
-        let mut entities = self.entities.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut entities = self.1.lock().unwrap_or_else(PoisonError::into_inner);
         let new = || Arc::new(Entity { first_acs_url: acs_url.into(), is_shared: false.into() });
         let entity = entities.entry(entity_id.into()).or_insert_with(new);
         entity.is_shared.fetch_or(entity.first_acs_url != acs_url, Ordering::Relaxed);
@@ -66,12 +67,12 @@ impl Entity {
 
 impl AsyncReplayStore for Store {
     async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
-        self.backend.insert(entry).await
+        self.0.insert(entry).await
     }
 }
 
 impl fmt::Debug for Store {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Store").field(&self.backend).finish()
+        f.debug_tuple("Store").field(&self.0).finish()
     }
 }

@@ -53,6 +53,11 @@ impl Providers {
         self.rebuild(self.write())
     }
 
+    /// Withdrawn ones count too.
+    pub(crate) fn are_several(&self) -> bool {
+        self.state.read().unwrap_or_else(PoisonError::into_inner).taken.len() > 1
+    }
+
     /// A provider has one source. With two, withdrawing it from one would bring back the other's older keys.
     pub(super) fn reserve(&self, entity_ids: &[String]) -> Result<usize, Error> {
         let mut state = self.write();

@@ -121,23 +121,30 @@ impl MetadataSource {
     }
 
     fn read(&self, xml: &[u8], now: Timestamp) -> Result<Loaded, Error> {
-        let document = Document::with_limits(xml, Limits::metadata())?;
+        let document = Document::with_limits(xml, Limits::metadata());
         let metadata = match &self.verifier {
             Some(verifier) => {
-                let octets = verifier.verify_enveloped(&document, &Path::root())?;
+                let octets = verifier.verify_enveloped(&document?, &Path::root())?;
                 expect_metadata(octets.document())?;
                 Metadata::from_verified(&octets, now)
             }
-            None => expect_metadata(&document).map(|()| Metadata::from_unsigned(&document, now))?,
+            None if has_its_end(xml) => document.and_then(|document| Metadata::from_unsigned(&document, now)),
+            None => {
+                let document = document?;
+                expect_metadata(&document)?;
+                match Metadata::from_unsigned(&document, now) {
+                    Err(cut_short) if cut_short.code() == ErrorCode::MalformedXml => return Err(cut_short),
+                    whole => whole,
+                }
+            }
         };
         let wait = self.max_staleness.map_or(self.interval, |longest| self.interval.min(longest / 2));
         let mut loaded =
             Loaded { providers: Vec::new(), faults: Vec::new(), valid_until: None, is_usable: false, wait };
         let outcome = match metadata {
-            // A download that was cut short.
-            Err(fault) if fault.code() == ErrorCode::MalformedXml => return Err(fault),
             Err(fault) => {
-                loaded.valid_until = (fault.code() == ErrorCode::Expired).then_some(now);
+                let is_expired = fault.code() == ErrorCode::Expired;
+                loaded.valid_until = Some(if is_expired { now } else { Timestamp::from_unix_seconds(i64::MAX) });
                 Err(fault)
             }
             Ok(metadata) => self.take_providers(&metadata, &mut loaded, now),
@@ -171,6 +178,13 @@ impl MetadataSource {
     }
 }
 
+/// Whether it is all there, however broken. A download that was cut short lacks the root's end tag.
+fn has_its_end(xml: &[u8]) -> bool {
+    const GROUP: &[u8] = b"EntitiesDescriptor";
+    let end = xml.trim_ascii_end().strip_suffix(b">").unwrap_or_default();
+    end.ends_with(GROUP) || (end.ends_with(b"EntityDescriptor") && !end.windows(GROUP.len()).any(|part| part == GROUP))
+}
+
 /// An error page, or another message under the same key, says nothing about trust.
 fn expect_metadata(document: &Document<'_>) -> Result<(), Error> {
     let mut reader = document.reader();
@@ -196,7 +210,7 @@ pub(super) struct Loaded {
     pub(super) providers: Vec<IdentityProvider>,
     /// Why the others are missing.
     pub(super) faults: Vec<Error>,
-    /// The root's. For a copy that has expired, the latest that it can be.
+    /// The root's. For a copy that cannot be read, the latest that it can be.
     pub(super) valid_until: Option<Timestamp>,
     /// Whether the document as a whole was accepted.
     pub(super) is_usable: bool,

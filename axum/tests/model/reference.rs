@@ -79,8 +79,9 @@ impl Model {
         for seat in &mut self.seats[logout.app] {
             for login @ (answer, _) in seat.clone().into_iter().flatten() {
                 let answer = self.answers[answer];
-                // A repeat spares later logins, and with a fault any request may count as one.
-                let must_end = answer.at <= at || (use_ == Use::Never && trip.fault.is_none());
+                // A repeat spares later logins that it does not name, and after a fault any try may count as one.
+                let is_new = use_ == Use::Never && trip.fault.is_none();
+                let must_end = answer.at <= at || names_session(&logout, &answer.what) || is_new;
                 if is_meant(&logout, &answer.what) && (must_end || use_ != Use::Surely) {
                     seat.retain(|other| !must_end || *other != Some(login));
                     seat.insert(None);

@@ -85,9 +85,9 @@ impl System {
         match *step {
             Step::Answer(answer, trip) => {
                 self.issue_answer(answer, model).await;
-                self.post_answer(earlier(&self.answers, 0), trip).await;
+                self.post_answer(earlier(&self.answers, 0), trip, model).await;
             }
-            Step::PostAnswer(back, trip) => self.post_answer(earlier(&self.answers, back), Some(trip)).await,
+            Step::PostAnswer(back, trip) => self.post_answer(earlier(&self.answers, back), Some(trip), model).await,
             Step::Logout(logout @ Logout { app, key, name, indexes }, trip) => {
                 let acs = &format!("{}/acs", FOLDERS[app]);
                 self.logouts
@@ -153,13 +153,14 @@ impl System {
         self.answers.push((answer, written.form()));
     }
 
-    async fn post_answer(&mut self, number: Option<usize>, trip: Option<Trip>) {
+    async fn post_answer(&mut self, number: Option<usize>, trip: Option<Trip>, model: &Model) {
         let Some((number, trip)) = number.zip(trip) else { return };
         let (Answer { app, browser, .. }, form) = self.answers[number].clone();
         self.store.arm(trip.fault);
         let mut reply = self.at(app, trip.node, browser).post_across(&format!("{}/acs", FOLDERS[app]), &form).await;
         if reply.refusal.is_none() {
-            reply = self.at(app, 1 - trip.node, browser).get(reply.location()).await;
+            let node = if model.trusted_key(app, 1 - trip.node).is_some() { 1 - trip.node } else { trip.node };
+            reply = self.at(app, node, browser).get(reply.location()).await;
         }
         self.store.arm(None);
         if reply.status == StatusCode::SEE_OTHER {
@@ -189,7 +190,9 @@ impl System {
     }
 
     async fn leave(&mut self, app: usize, browser: usize, trip: Trip, model: &Model) {
-        let must_ask = self.who(app, browser).await.is_some() && model.trusted_key(app, trip.node).is_some();
+        let login = self.who(app, browser).await.map(|number| self.answers[number].0);
+        let must_ask = login.is_some_and(|it| (NAMES[it.person], it.indexes) != ("", &[""]))
+            && model.trusted_key(app, trip.node).is_some();
         let (mut copy, store) = (self.at(app, trip.node, browser).clone(), self.store.clone());
         let mut post = async |fault| -> Reply {
             store.arm(fault);

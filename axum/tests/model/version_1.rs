@@ -17,7 +17,11 @@ async fn put(store: &Store, kind: &'static str, id: &str, value: &str, group: Op
     let (key, now) = (|id| Key { kind, version: 1, hash: hash(&[SP, id]) }, Timestamp::from_unix_seconds(0));
     let (expires_at, group) =
         ("2027-01-01T00:00:00Z".parse().unwrap(), group.map(|it| Group { key: key(it), most: 9 }));
-    store.backend.put(Item { key: key(id), value: value.into(), summary: None, expires_at, group }, now).await.unwrap();
+    store
+        .backend()
+        .put(Item { key: key(id), value: value.into(), summary: None, expires_at, group }, now)
+        .await
+        .unwrap();
 }
 
 fn world(store: &Store, acs: &str) -> World {

@@ -81,3 +81,14 @@ async fn applications_behind_one_session_layer_keep_a_login_each() {
     browser.app = at_b;
     assert_eq!(browser.name().await.unwrap(), "bob");
 }
+
+#[tokio::test]
+async fn a_login_at_an_outer_application_is_none_at_one_inside_it() {
+    let [outer, inner] =
+        [ACS, "https://app.example.com/b/saml/acs"].map(|acs| application(acs, "idp", &Store::memory(9)));
+    let look = async |_: Option<sealwax_axum::User>, request: axum::extract::Request| request;
+    let pages = inner.sso.attach(pages()).layer(axum::middleware::map_request(look));
+    let mut browser = Browser { app: outer.sso.attach(pages), ..outer.browser() };
+    assert_eq!(browser.arrive(&Written::at(outer.clock.now()).form()).await.location(), "/");
+    assert_eq!(browser.name().await, None);
+}

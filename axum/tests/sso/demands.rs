@@ -41,3 +41,15 @@ async fn the_answer_to_a_request_from_before_the_demand_must_meet_it_too() {
         .await
         .assert_refused(400, Profile);
 }
+
+#[tokio::test]
+async fn a_session_from_before_the_demand_ends_unless_it_has_the_class() {
+    let store = Store::memory(10);
+    let lax = World::unsolicited(|builder| builder.with_store(store.clone()));
+    let (password, strict) =
+        (Written::at(lax.clock.now()), World::with(|it| it.with_store(store).with_request(strong())));
+    for (written, expected) in [(Written { class: MFA, ..password.clone() }, true), (password, false)] {
+        let mut browser = Browser { app: strict.app.clone(), ..lax.admitted(&written.form()).await };
+        assert_eq!(browser.name().await.is_some(), expected);
+    }
+}

@@ -262,3 +262,31 @@ async fn a_stale_copy_serves_only_so_long() {
     assert_eq!(world.sso.service_provider().identity_providers().len(), 1);
     assert!(is_trusted_after(&world, &server, aggregate("idp")).await);
 }
+
+#[tokio::test(start_paused = true)]
+async fn an_unsigned_copy_that_is_whole_but_unreadable_withdraws_the_provider_even_if_rollbacks_are_refused() {
+    let world = World::trusting([]);
+    let (good, single) = (valid_for(&world, "idp", 200), metadata(&world, IDP, "other").to_xml().unwrap());
+    let server = Server::new(good.clone());
+    follow(&world, MetadataSource::unsigned([IDP], server.fetch()).refusing_rollback()).await;
+    for broken in [
+        format!("<!DOCTYPE a>{good}\n"),
+        single.replace("/sso", "/sso?a&b"),
+        good.replace("validUntil='", "validUntil='?"),
+    ] {
+        assert!(!is_trusted_after(&world, &server, broken).await);
+        assert!(is_trusted_after(&world, &server, good.clone()).await);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn after_a_withdrawal_a_ticket_is_void_and_nobody_is_sent_to_another_provider() {
+    let (world, server) = (World::trusting([trusted(OTHER, "other")]), Server::new(aggregate("idp")));
+    follow(&world, MetadataSource::unsigned([IDP], server.fetch())).await;
+    let mut browser = world.browser();
+    let answer = world.idp().answer(&browser.get(&world.sso.login_url(Some(IDP), "/")).await, &claims("alice"));
+    let finish = browser.post_across("/saml/acs", &answer).await;
+    assert!(!is_trusted_after(&world, &server, aggregate("idp").replace("signing", "encryption")).await);
+    browser.get(finish.location()).await.assert_refused(400, Issuer);
+    assert!(browser.get("/saml/login").await.body.contains("Choose"));
+}

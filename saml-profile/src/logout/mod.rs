@@ -2,7 +2,7 @@
 
 mod request;
 
-use alloc::string::String;
+use alloc::{string::String, vec::Vec};
 
 use sealwax_c14n::ns::{SAML, SAMLP};
 use sealwax_c14n::{Error, Quoted, error};
@@ -10,7 +10,7 @@ use sealwax_dsig::{Random, Timestamp};
 use sealwax_schemas::Validator;
 
 pub use self::request::LogoutRequest;
-use self::request::Sender;
+use self::request::{Sender, significant};
 use crate::binding::Parameter;
 use crate::decryption::Opener;
 use crate::endpoint::choose;
@@ -83,7 +83,13 @@ impl<'a> SingleLogout<'a> {
         now: Timestamp,
         random: &dyn Random,
     ) -> Result<(Outgoing, PendingRequest), Error> {
-        let peer = self.peers.named_peer(peer)?;
+        let (peer, session_indexes) = (self.peers.named_peer(peer)?, Vec::from_iter(session_indexes));
+        if name_id.is_blank() && significant(session_indexes.iter().copied()).next().is_none() {
+            return Err(error!(
+                Config,
+                "with a blank name and no session index, a logout could end other people's sessions"
+            ));
+        }
         let (binding, endpoint) = self.endpoint(peer, None, now)?;
         let header = Header::new(endpoint.url(), None, now, random)?;
         let expires_at = now.saturating_add(REQUEST_LIFETIME);

@@ -42,7 +42,7 @@ impl LogoutRequest {
     /// indexes](crate::Login::session_indexes) and its assertion's IssueInstant, if you kept that.
     ///
     /// A missing or blank name is nobody's, so such a login is ended only by its index.
-    /// A [repeat](Self::is_repeat) spares logins that were issued after it.
+    /// A [repeat](Self::is_repeat) spares logins that were issued after it, unless it names their very session.
     pub fn ends_login<'i>(
         &self,
         peer: &str,
@@ -57,7 +57,7 @@ impl LogoutRequest {
             Some(name_id) => self.name_id.matches(name_id) && (names_session || covers_any_session),
             None => self.name_id.is_blank() && names_session,
         };
-        let is_spared = self.is_repeat && issue_instant > Some(self.issue_instant);
+        let is_spared = self.is_repeat && !names_session && issue_instant > Some(self.issue_instant);
         self.issuer() == peer && is_meant && !is_spared
     }
 
@@ -96,7 +96,7 @@ impl LogoutRequest {
         self.reason.as_deref()
     }
 
-    /// Whether [`allow_retry`](Validated::allow_retry) let it pass although the store had seen it, or could not tell.
+    /// Whether [`allow_retry`](Validated::allow_retry) let it pass although the store had seen it.
     pub fn is_repeat(&self) -> bool {
         self.is_repeat
     }
@@ -139,26 +139,26 @@ impl LogoutRequest {
 impl Validated<LogoutRequest> {
     /// In place of [`check_replay`](Self::check_replay), which refuses the retry of a logout that failed half way.
     ///
-    /// It records the request too, but one that the store has seen, or cannot record, passes as a
-    /// [repeat](LogoutRequest::is_repeat).
+    /// It records the request too, but one that the store has seen passes as a [repeat](LogoutRequest::is_repeat).
+    /// A fault of the store must not keep a user logged in, so it is ignored.
     pub fn allow_retry(self, store: &(impl ReplayStore + ?Sized)) -> LogoutRequest {
         let (request, entries) = self.into_unchecked();
-        let is_new = entries.iter().all(|entry| matches!(store.insert(entry), Ok(Insertion::New)));
-        LogoutRequest { is_repeat: !is_new, ..request }
+        let is_repeat = entries.iter().any(|entry| matches!(store.insert(entry), Ok(Insertion::Duplicate)));
+        LogoutRequest { is_repeat, ..request }
     }
 
     /// As [`allow_retry`](Self::allow_retry), with a store that answers later.
     pub async fn allow_retry_async(self, store: &impl AsyncReplayStore) -> LogoutRequest {
         let (mut request, entries) = self.into_unchecked();
         for entry in &entries {
-            request.is_repeat |= !matches!(store.insert(entry).await, Ok(Insertion::New));
+            request.is_repeat |= matches!(store.insert(entry).await, Ok(Insertion::Duplicate));
         }
         request
     }
 }
 
 /// A template's white space or empty element must not keep a login alive.
-fn significant<'i>(indexes: impl IntoIterator<Item = &'i str>) -> impl Iterator<Item = &'i str> {
+pub(super) fn significant<'i>(indexes: impl IntoIterator<Item = &'i str>) -> impl Iterator<Item = &'i str> {
     indexes.into_iter().map(trim).filter(|index| !index.is_empty())
 }
 

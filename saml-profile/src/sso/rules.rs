@@ -131,7 +131,9 @@ impl Rules<'_> {
             }
         }
         let fresh = self.provider.requires_fresh_authentication.then(|| self.clock.now.saturating_sub(FRESH_FOR));
-        match self.pending.and_then(|pending| pending.authenticated_since).or(fresh) {
+        let forced = self.pending.and_then(|pending| pending.authenticated_since);
+        meeting.retain(|it| forced.is_some() || it.authn_instant() <= self.clock.last_moment(self.clock.now));
+        match forced.or(fresh) {
             Some(since) if !meeting.iter().any(|it| self.clock.last_moment(it.authn_instant()) >= since) => {
                 Err(error!(Profile, "ForceAuthn is demanded, but the user has not authenticated since {since}"))
             }
