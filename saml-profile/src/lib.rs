@@ -44,51 +44,56 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod assertion;
+// Each folder imports only from those above it in this list: docs/architecture.md.
+mod protocol;
+
 mod binding;
-mod blocking;
-mod decryption;
-mod endpoint;
-#[cfg(feature = "explain")]
-mod explain;
-mod header;
+
+mod metadata;
+mod state;
+
+mod trust;
+
+mod assertion;
+
+mod logout;
+
+mod sso;
+
 #[cfg(feature = "issuing")]
 pub mod issuing;
-#[cfg(feature = "serde")]
-mod json;
-mod logout;
-#[cfg(feature = "std")]
-mod memory_store;
-mod metadata;
-mod party;
-mod peer;
-mod pending;
-mod replay;
-mod sso;
-mod status;
-mod survey;
+
 #[cfg(feature = "tokens")]
 pub mod token;
-pub mod uris;
-mod validity;
-mod values;
-mod verified;
 
-pub use assertion::{
-    Assertion, Attribute, AttributeValue, AuthnStatement, Conditions, NameId, SubjectConfirmation, XmlValue,
-};
-pub use binding::{Delivery, Message, Outgoing, PostForm, ReturnUrls};
-pub use endpoint::{Binding, Endpoint};
+#[cfg(feature = "serde")]
+mod json;
+
+#[cfg(feature = "explain")]
+mod explain;
+
+pub use assertion::Assertion;
+pub use assertion::attribute::{Attribute, AttributeValue, XmlValue};
+pub use assertion::conditions::Conditions;
+pub use assertion::name_id::NameId;
+pub use assertion::statements::{AuthnStatement, SubjectConfirmation};
+pub use binding::endpoint::{Binding, Endpoint};
+pub use binding::message::Message;
+pub use binding::outgoing::{Delivery, Outgoing};
+pub use binding::post_form::PostForm;
+pub use binding::return_urls::ReturnUrls;
 #[cfg(feature = "explain")]
 pub use explain::{Explainer, Explanation};
 #[cfg(feature = "serde")]
-pub use json::Json;
-pub use logout::{LogoutRequest, LogoutResponse, SingleLogout};
-#[cfg(feature = "std")]
-pub use memory_store::MemoryReplayStore;
-pub use metadata::{Entity, Metadata, OwnMetadata, Role};
-pub use pending::PendingRequest;
-pub use replay::{AsyncReplayStore, Insertion, ReplayEntry, ReplayStore, Validated};
+pub use json::results::Json;
+pub use logout::request::LogoutRequest;
+pub use logout::{LogoutResponse, SingleLogout};
+pub use metadata::Metadata;
+pub use metadata::entity::Entity;
+pub use metadata::own::OwnMetadata;
+pub use metadata::role::Role;
+pub use protocol::status::{Failure, Status};
+pub use protocol::uris;
 pub use sealwax_c14n as c14n;
 #[cfg(feature = "private-key")]
 pub use sealwax_dsig::PrivateKey;
@@ -100,5 +105,11 @@ pub use sealwax_dsig::{
 };
 #[cfg(feature = "encryption")]
 pub use sealwax_xenc as xenc;
-pub use sso::{AuthnRequest, Comparison, IdentityProvider, Login, RequestedAuthnContext, ServiceProvider, SignedPart};
-pub use status::{Failure, Status};
+pub use sso::authn_request::{AuthnRequest, Comparison, RequestedAuthnContext};
+pub use sso::identity_provider::{IdentityProvider, SignedPart};
+pub use sso::login::Login;
+pub use sso::service_provider::ServiceProvider;
+#[cfg(feature = "std")]
+pub use state::memory_store::MemoryReplayStore;
+pub use state::pending::PendingRequest;
+pub use state::replay::{AsyncReplayStore, Insertion, ReplayEntry, ReplayStore, Validated};

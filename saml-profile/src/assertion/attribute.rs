@@ -5,8 +5,8 @@ use alloc::{string::String, vec::Vec};
 use sealwax_c14n::ns::{SAML, XSI};
 use sealwax_c14n::{Canonicalizer, Cursor, Document, Error, Event, Method, trim};
 
-use super::NameId;
-use crate::values::{string, token};
+use super::name_id::NameId;
+use crate::protocol::values::{string, token};
 
 /// A named list of values.
 #[derive(Clone, Debug, PartialEq, Eq)]

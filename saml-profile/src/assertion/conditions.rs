@@ -6,8 +6,8 @@ use sealwax_c14n::ns::{SAML, XSI};
 use sealwax_c14n::{Cursor, Element, Error, Quoted, error};
 use sealwax_dsig::Timestamp;
 
-use crate::validity::Clock;
-use crate::values::{number, time, token_children};
+use crate::protocol::validity::Clock;
+use crate::protocol::values::{number, time, token_children};
 
 /// When and for whom an assertion is valid.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,19 +1,19 @@
 //! The typed assertion. Only verified XML can become one.
 
-mod attribute;
-mod conditions;
-mod name_id;
+pub(crate) mod attribute;
+pub(crate) mod conditions;
+pub(crate) mod name_id;
 mod read;
-mod statements;
+pub(crate) mod statements;
 
 use alloc::{string::String, vec::Vec};
 
 use sealwax_dsig::{SignatureDetails, Timestamp};
 
-pub use self::attribute::{Attribute, AttributeValue, XmlValue};
-pub use self::conditions::Conditions;
-pub use self::name_id::NameId;
-pub use self::statements::{AuthnStatement, SubjectConfirmation};
+use self::attribute::{Attribute, AttributeValue};
+use self::conditions::Conditions;
+use self::name_id::NameId;
+use self::statements::{AuthnStatement, SubjectConfirmation};
 
 /// What an issuer says about a subject. Extensions and Advice are not part of it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,10 +4,10 @@ use alloc::string::String;
 
 use sealwax_c14n::{Cursor, Error, Writer, error, ns::SAML};
 
-use crate::decryption::Opener;
-use crate::uris;
-use crate::values::{string, token};
-use crate::verified::Verified;
+use crate::protocol::uris;
+use crate::protocol::values::{string, token};
+use crate::trust::decryption::Opener;
+use crate::trust::verified::Verified;
 
 /// A name, exactly as the issuer wrote it, with its format and qualifiers.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -5,11 +5,15 @@ use alloc::{string::String, vec::Vec};
 use sealwax_c14n::{Cursor, Error, ns::SAML};
 use sealwax_dsig::Timestamp;
 
-use super::{Assertion, Attribute, AuthnStatement, Conditions, NameId, SubjectConfirmation};
-use crate::decryption::Opener;
-use crate::header::{check_version, read_issuer};
-use crate::values::{expect_name, required_time, required_token};
-use crate::verified::Verified;
+use super::Assertion;
+use super::attribute::Attribute;
+use super::conditions::Conditions;
+use super::name_id::NameId;
+use super::statements::{AuthnStatement, SubjectConfirmation};
+use crate::protocol::header::{check_version, read_issuer};
+use crate::protocol::values::{expect_name, required_time, required_token};
+use crate::trust::decryption::Opener;
+use crate::trust::verified::Verified;
 
 impl Assertion {
     /// An assertion that stands in `source`, before its children are read.

@@ -6,8 +6,8 @@ use sealwax_c14n::ns::{DS, SAML};
 use sealwax_c14n::{Cursor, Error};
 use sealwax_dsig::{KeyInfo, Timestamp};
 
-use crate::uris;
-use crate::values::{required_time, required_token, string, time, token, token_content};
+use crate::protocol::uris;
+use crate::protocol::values::{required_time, required_token, string, time, token, token_content};
 
 /// One way in which a presenter may show that it is the subject, and the limits on it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,9 +7,9 @@ use sealwax_c14n::ns::{SAML, SAMLP};
 use sealwax_c14n::{Document, Error, Limits, Quoted, error};
 use sealwax_dsig::{SignatureAlgorithm, base64};
 
+use super::endpoint::Binding;
 use super::{Parameter, deflate, form};
-use crate::Binding;
-use crate::values::{token, token_children, token_content};
+use crate::protocol::values::{token, token_children, token_content};
 
 const DEFLATE: &str = "urn:oasis:names:tc:SAML:2.0:bindings:URL-Encoding:DEFLATE";
 

@@ -1,23 +1,16 @@
-//! The HTTP-Redirect, HTTP-POST and POST-SimpleSign bindings.
+//! Carrying messages: the HTTP-Redirect, HTTP-POST and POST-SimpleSign bindings.
 
+pub(crate) mod blocking;
 pub(crate) mod deflate;
+pub(crate) mod endpoint;
 pub(crate) mod form;
-mod message;
-mod outgoing;
-mod pasted;
-mod post_form;
-mod return_urls;
+pub(crate) mod message;
+pub(crate) mod outgoing;
+pub(crate) mod pasted;
+pub(crate) mod post_form;
+pub(crate) mod return_urls;
 
 use alloc::vec::Vec;
-
-pub(crate) use self::message::BindingSignature;
-pub use self::message::Message;
-pub(crate) use self::outgoing::sign_root;
-pub use self::outgoing::{Delivery, Outgoing};
-pub use self::post_form::PostForm;
-pub use self::return_urls::ReturnUrls;
-#[cfg(feature = "tokens")]
-pub(crate) use self::{message::check_encoded_size, pasted::as_text, pasted::looks_like_xml};
 
 /// The parameter that carries the message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

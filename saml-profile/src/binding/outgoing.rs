@@ -7,10 +7,10 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use sealwax_c14n::{Document, Error, Limits, Path, error};
 use sealwax_dsig::{Allow, Allowed, AsyncSigningKey, SignatureAlgorithm, Signer, SigningKey, SigningRequest, base64};
 
-use super::{Parameter, PostForm, deflate, form};
-use crate::Binding;
-use crate::blocking::{self, Immediate};
-use crate::peer::Peer;
+use super::blocking::{self, Immediate};
+use super::endpoint::Binding;
+use super::post_form::PostForm;
+use super::{Parameter, deflate, form};
 
 /// What a Location header cannot hold, besides all that is not ASCII.
 const NOT_IN_URLS: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
@@ -42,16 +42,8 @@ pub enum Delivery {
 }
 
 impl Outgoing {
-    pub(crate) fn new(parameter: Parameter, xml: String, binding: Binding, url: &str, peer: &Peer) -> Self {
-        Self {
-            parameter,
-            xml,
-            binding,
-            url: url.into(),
-            relay_state: None,
-            requires_signature: true,
-            allowed: peer.verifier.allowed(),
-        }
+    pub(crate) fn new(parameter: Parameter, xml: String, binding: Binding, url: &str, allowed: Allowed) -> Self {
+        Self { parameter, xml, binding, url: url.into(), relay_state: None, requires_signature: true, allowed }
     }
 
     pub(crate) fn requiring_signature(self, requires_signature: bool) -> Self {

@@ -4,9 +4,9 @@ use alloc::{borrow::Cow, string::String};
 
 use sealwax_c14n::{Document, Error, ErrorCode, Limits, error};
 
-use super::message::check_encoded_size;
-use super::{Message, deflate, form};
-use crate::Binding;
+use super::endpoint::Binding;
+use super::message::{Message, check_encoded_size};
+use super::{deflate, form};
 
 impl<'a> Message<'a> {
     /// Decodes whatever a person pasted or saved: XML; base64 that is wrapped, unpadded,

@@ -4,7 +4,7 @@ use alloc::{string::String, vec::Vec};
 
 use sealwax_c14n::{Error, Quoted, error};
 
-use crate::endpoint::checked_url;
+use super::endpoint::checked_url;
 
 /// Where a browser may be sent after login or logout: paths on this site, and the origins that you add.
 ///

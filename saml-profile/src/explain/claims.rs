@@ -7,8 +7,8 @@ use sealwax_c14n::{Document, Element, Event, trim};
 use sealwax_dsig::Timestamp;
 
 use super::clipped;
-use crate::AttributeValue;
-use crate::verified::Verified;
+use crate::assertion::attribute::AttributeValue;
+use crate::trust::verified::Verified;
 
 /// Of attribute values, and of all else.
 const MOST_CLAIMS: usize = 200;

@@ -8,8 +8,7 @@ use super::claims::Claim;
 use super::outline::Node;
 use super::signatures::{ReferenceReport, SignatureReport};
 use super::{Check, Explanation};
-use crate::Json;
-use crate::json::{Shown, object};
+use crate::json::results::{Json, Shown, object};
 
 struct ClaimAt<'a>(&'a Claim, Timestamp);
 struct Embedded<'a>(&'a (Certificate, bool));

@@ -17,8 +17,9 @@ use sealwax_dsig::{Allow, Certificate, PublicKey, Timestamp};
 use self::claims::Claim;
 use self::outline::Node;
 use self::signatures::SignatureReport;
-use crate::decryption::DecryptionKeys;
-use crate::{Message, Metadata};
+use crate::binding::message::Message;
+use crate::metadata::Metadata;
+use crate::trust::decryption::DecryptionKeys;
 
 /// What is known about a message's sender and receiver. All of it is optional.
 ///

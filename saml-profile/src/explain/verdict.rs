@@ -7,7 +7,10 @@ use sealwax_dsig::Timestamp;
 
 use super::Explainer;
 use super::claims::{Claim, Claims, Part};
-use crate::{IdentityProvider, Message, PendingRequest, ServiceProvider};
+use crate::binding::message::Message;
+use crate::sso::identity_provider::IdentityProvider;
+use crate::sso::service_provider::ServiceProvider;
+use crate::state::pending::PendingRequest;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {

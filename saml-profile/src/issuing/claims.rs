@@ -7,9 +7,11 @@ use sealwax_c14n::ns::{SAML, XSI};
 use sealwax_c14n::{Document, Error, Limits, Writer};
 use sealwax_dsig::{Certificate, KeyInfo, Random, Timestamp};
 
-use super::LoginRequest;
-use crate::header::{random_id, written};
-use crate::{Attribute, AttributeValue, NameId, uris};
+use super::login_request::LoginRequest;
+use crate::assertion::attribute::{Attribute, AttributeValue};
+use crate::assertion::name_id::NameId;
+use crate::protocol::uris;
+use crate::protocol::writing::{random_id, written};
 
 /// What to say about the user.
 #[derive(Clone, Debug, PartialEq, Eq)]

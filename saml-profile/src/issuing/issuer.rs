@@ -5,9 +5,17 @@ use alloc::string::String;
 use sealwax_c14n::{Error, error, trim};
 use sealwax_dsig::{Random, Timestamp};
 
-use super::{Claims, LoginRequest, RelyingParty, Response};
-use crate::party::{Party, Peers};
-use crate::{AuthnRequest, Message, OwnMetadata, SingleLogout, Status};
+use super::claims::Claims;
+use super::login_request::LoginRequest;
+use super::relying_party::RelyingParty;
+use super::response::Response;
+use crate::binding::message::Message;
+use crate::logout::SingleLogout;
+use crate::metadata::own::OwnMetadata;
+use crate::protocol::status::Status;
+use crate::sso::authn_request::AuthnRequest;
+use crate::trust::party::{Party, Peers};
+use crate::trust::settings::party_settings;
 
 /// An identity provider. It keeps no state; users, sessions and keys are yours. The [module](super) has an example.
 #[derive(Clone, Debug)]
@@ -35,29 +43,11 @@ impl Issuer {
         self
     }
 
-    /// Sets where we take logout requests and responses.
-    #[must_use]
-    pub fn with_logout_url(mut self, url: &str) -> Self {
-        self.party.logout_url = Some(trim(url).into());
-        self
-    }
-
-    /// Adds a key for encrypted NameIDs in requests.
-    #[cfg(feature = "encryption")]
-    #[must_use]
-    pub fn with_decryption_key(mut self, key: impl sealwax_xenc::DecryptionKey + 'static) -> Self {
-        self.party.decryption_keys = self.party.decryption_keys.with_key(key);
-        self
-    }
-
-    /// Our entity ID.
-    pub fn entity_id(&self) -> &str {
-        &self.party.entity_id
-    }
+    party_settings!();
 
     /// Our metadata. Add the certificate that you sign with.
     pub fn metadata(&self) -> OwnMetadata {
-        OwnMetadata::identity_provider(&self.party, &self.sso_url)
+        self.party.metadata(&self.sso_url).for_identity_provider()
     }
 
     /// Validates an AuthnRequest against its sender's settings (SAML Core 3.4.1.4). It must be at most 10 minutes old.

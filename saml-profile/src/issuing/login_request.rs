@@ -7,13 +7,19 @@ use sealwax_c14n::{Cursor, Element, Error, Quoted, error};
 use sealwax_dsig::Timestamp;
 use sealwax_schemas::Validator;
 
-use super::{Claims, Issuer, RelyingParty};
-use crate::header::{Header, read_issuer};
-use crate::survey::Survey;
-use crate::validity::REQUEST_LIFETIME;
-use crate::values::{boolean, expect_name, number, token, token_content};
-use crate::verified::Verified;
-use crate::{AuthnRequest, Binding, Comparison, Endpoint, Message, NameId, RequestedAuthnContext, uris};
+use super::claims::Claims;
+use super::issuer::Issuer;
+use super::relying_party::RelyingParty;
+use crate::assertion::name_id::NameId;
+use crate::binding::endpoint::{Binding, Endpoint};
+use crate::binding::message::Message;
+use crate::protocol::header::{Header, read_issuer};
+use crate::protocol::survey::Survey;
+use crate::protocol::uris;
+use crate::protocol::validity::REQUEST_LIFETIME;
+use crate::protocol::values::{boolean, expect_name, number, token, token_content};
+use crate::sso::authn_request::{AuthnRequest, Comparison, RequestedAuthnContext};
+use crate::trust::verified::Verified;
 
 const AUTHN_REQUEST: (&str, &str) = (SAMLP, "AuthnRequest");
 

@@ -12,15 +12,13 @@
 //! }
 //! ```
 
-mod claims;
+pub(crate) mod claims;
 mod issuer;
 mod login_request;
 mod relying_party;
 mod response;
 
 pub use self::claims::Claims;
-#[cfg(feature = "tokens")]
-pub(crate) use self::claims::Terms;
 pub use self::issuer::Issuer;
 pub use self::login_request::LoginRequest;
 pub use self::relying_party::RelyingParty;

@@ -5,9 +5,12 @@ use alloc::vec::Vec;
 use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::PublicKey;
 
-use crate::party::HasPeer;
-use crate::peer::{Peer, peer_settings};
-use crate::{Binding, Endpoint, Entity, SignedPart};
+use crate::binding::endpoint::{Binding, Endpoint};
+use crate::metadata::entity::Entity;
+use crate::sso::identity_provider::SignedPart;
+use crate::trust::party::HasPeer;
+use crate::trust::peer::Peer;
+use crate::trust::settings::peer_settings;
 
 /// One service provider's keys, endpoints and opt-ins. Assertions go only to endpoints registered here.
 #[derive(Clone, Debug)]

@@ -6,11 +6,16 @@ use core::fmt;
 use sealwax_c14n::{Document, Error, Limits, Writer};
 use sealwax_dsig::{AsyncSigningKey, Random, SigningKey, Timestamp};
 
-use super::{Claims, Issuer, LoginRequest, RelyingParty};
-use crate::binding::{Parameter, sign_root};
-use crate::blocking::{self, Immediate};
-use crate::header::Header;
-use crate::{Delivery, Outgoing, SignedPart, Status};
+use super::claims::Claims;
+use super::issuer::Issuer;
+use super::login_request::LoginRequest;
+use super::relying_party::RelyingParty;
+use crate::binding::Parameter;
+use crate::binding::blocking::{self, Immediate};
+use crate::binding::outgoing::{Delivery, Outgoing, sign_root};
+use crate::protocol::header::Header;
+use crate::protocol::status::Status;
+use crate::sso::identity_provider::SignedPart;
 
 /// A Response that is still to be signed. There is no way to send it unsigned.
 #[must_use = "nothing is sent until it is signed"]
@@ -51,7 +56,7 @@ impl Response {
         let signs_response = self.assertion.is_none() || self.party.signed_part != SignedPart::Assertion;
         if let Some(mut assertion) = self.assertion.take() {
             if self.party.signed_part != SignedPart::Response {
-                assertion = sign_root(assertion, self.party.peer.verifier.allowed(), key).await?;
+                assertion = sign_root(assertion, self.party.peer.allowed(), key).await?;
             }
             self.add(&Document::from_text(assertion, Limits::metadata())?, random)?;
         }
@@ -60,7 +65,7 @@ impl Response {
             self.writer.finish()?,
             self.request.binding,
             self.request.acs_url(),
-            &self.party.peer,
+            self.party.peer.allowed(),
         );
         let outgoing = self.request.relay_state().into_iter().fold(outgoing, Outgoing::with_relay_state);
         if signs_response { outgoing.sign_async(key).await } else { outgoing.requiring_signature(false).unsigned() }

@@ -1,6 +1,6 @@
 //! Single logout (SAML Core 3.7, Profiles 4.4). Every message is signed, in both directions.
 
-mod request;
+pub(crate) mod request;
 
 use alloc::{string::String, vec::Vec};
 
@@ -9,21 +9,26 @@ use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::{Random, Timestamp};
 use sealwax_schemas::Validator;
 
-pub use self::request::LogoutRequest;
+use self::request::LogoutRequest;
 use self::request::{Sender, significant};
+use crate::assertion::name_id::NameId;
 use crate::binding::Parameter;
-use crate::decryption::Opener;
-use crate::endpoint::choose;
-use crate::header::{Header, read_issuer, written};
-use crate::party::{Directory, Party};
-use crate::peer::Peer;
-use crate::pending::{Purpose, check_in_response_to};
-use crate::status::Signed;
-use crate::survey::Survey;
-use crate::validity::REQUEST_LIFETIME;
-use crate::values::expect_name;
-use crate::verified::Verified;
-use crate::{Binding, Endpoint, Message, NameId, Outgoing, PendingRequest, Status, Validated, uris};
+use crate::binding::endpoint::{Binding, Endpoint, choose};
+use crate::binding::message::Message;
+use crate::binding::outgoing::Outgoing;
+use crate::protocol::header::{Header, read_issuer};
+use crate::protocol::status::{Signed, Status};
+use crate::protocol::survey::Survey;
+use crate::protocol::uris;
+use crate::protocol::validity::REQUEST_LIFETIME;
+use crate::protocol::values::expect_name;
+use crate::protocol::writing::written;
+use crate::state::pending::{PendingRequest, Purpose, check_in_response_to};
+use crate::state::replay::Validated;
+use crate::trust::decryption::Opener;
+use crate::trust::party::{Directory, Party};
+use crate::trust::peer::Peer;
+use crate::trust::verified::Verified;
 
 const REQUEST: (&str, &str) = (SAMLP, "LogoutRequest");
 const RESPONSE: (&str, &str) = (SAMLP, "LogoutResponse");
@@ -99,7 +104,7 @@ impl<'a> SingleLogout<'a> {
         for index in session_indexes {
             writer.leaf("samlp:SessionIndex", index);
         }
-        let outgoing = Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), peer);
+        let outgoing = Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), peer.allowed());
         Ok((outgoing, PendingRequest::logout(&header.id, &peer.entity_id, expires_at)))
     }
 
@@ -187,7 +192,8 @@ impl<'a> SingleLogout<'a> {
         let mut writer =
             Header::new(endpoint.response_url(), Some(&sender.request_id), now, random)?.write("samlp:LogoutResponse");
         status.write(writer.leaf("saml:Issuer", &self.party.entity_id));
-        let outgoing = Outgoing::new(Parameter::Response, writer.finish()?, binding, endpoint.response_url(), peer);
+        let outgoing =
+            Outgoing::new(Parameter::Response, writer.finish()?, binding, endpoint.response_url(), peer.allowed());
         Ok(sender.relay_state.iter().fold(outgoing, Outgoing::with_relay_state))
     }
 

@@ -7,12 +7,13 @@ use sealwax_c14n::ns::{DS, SAML, SAMLP};
 use sealwax_c14n::{Error, Quoted, error, trim};
 use sealwax_dsig::Timestamp;
 
-use crate::decryption::Opener;
-use crate::replay::{Kind, ReplayEntry};
-use crate::validity::{Clock, REQUEST_LIFETIME};
-use crate::values::{required_time, time, token};
-use crate::verified::Verified;
-use crate::{AsyncReplayStore, Binding, Insertion, NameId, ReplayStore, Validated};
+use crate::assertion::name_id::NameId;
+use crate::binding::endpoint::Binding;
+use crate::protocol::validity::{Clock, REQUEST_LIFETIME};
+use crate::protocol::values::{required_time, time, token};
+use crate::state::replay::{AsyncReplayStore, Insertion, Kind, ReplayEntry, ReplayStore, Validated};
+use crate::trust::decryption::Opener;
+use crate::trust::verified::Verified;
 
 /// A peer's verified request to end a user's sessions.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,7 +7,8 @@ use sealwax_c14n::ns::{MD, XSI};
 use sealwax_c14n::{Document, Element, Error, ErrorCode, Quoted, error, trim};
 use sealwax_dsig::Timestamp;
 
-use super::{Lifetime, Role};
+use super::lifetime::Lifetime;
+use super::role::Role;
 
 /// A peer as metadata describes it.
 #[derive(Clone, Debug)]

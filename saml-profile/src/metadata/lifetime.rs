@@ -5,8 +5,8 @@ use core::time::Duration;
 use sealwax_c14n::{Element, Error, Quoted, error};
 use sealwax_dsig::Timestamp;
 
-use crate::validity::earliest;
-use crate::values::{time, token};
+use crate::protocol::validity::earliest;
+use crate::protocol::values::{time, token};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Lifetime {

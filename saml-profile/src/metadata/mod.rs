@@ -1,10 +1,10 @@
 //! SAML 2.0 metadata: reading peers' and writing our own.
 
-mod entity;
+pub(crate) mod entity;
 mod lifetime;
-mod own;
+pub(crate) mod own;
 mod read;
-mod role;
+pub(crate) mod role;
 
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -12,11 +12,9 @@ use core::time::Duration;
 use sealwax_c14n::{Document, Error, Quoted, error, trim};
 use sealwax_dsig::{Timestamp, VerifiedOctets};
 
-pub use self::entity::Entity;
+use self::entity::Entity;
 use self::lifetime::Lifetime;
-pub use self::own::OwnMetadata;
-pub use self::role::Role;
-use crate::peer::expect_one_reference;
+use crate::protocol::signature::expect_one_reference;
 
 /// The entities of one metadata document: a single one, or a federation's aggregate.
 ///

@@ -5,15 +5,13 @@ use core::time::Duration;
 
 use sealwax_c14n::ns::{MD, SAMLP, XENC11};
 use sealwax_c14n::{Error, Writer, error};
-use sealwax_dsig::{Allowed, AsyncSigningKey, Certificate, DigestAlgorithm, KeyInfo, SigningKey, Timestamp};
+use sealwax_dsig::{Allowed, AsyncSigningKey, Certificate, DigestAlgorithm, KeyInfo, PublicKey, SigningKey, Timestamp};
 
-use crate::Binding;
-use crate::binding::sign_root;
-use crate::blocking::{self, Immediate};
-use crate::endpoint::checked_url;
-use crate::header::written;
-use crate::party::Party;
-use crate::values::hex;
+use crate::binding::blocking::{self, Immediate};
+use crate::binding::endpoint::{Binding, checked_url};
+use crate::binding::outgoing::sign_root;
+use crate::protocol::values::hex;
+use crate::protocol::writing::written;
 
 /// Our own metadata, from [`ServiceProvider::metadata`](crate::ServiceProvider::metadata).
 ///
@@ -28,7 +26,9 @@ use crate::values::hex;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct OwnMetadata {
-    party: Party,
+    entity_id: String,
+    logout_url: Option<String>,
+    decryption_keys: Vec<PublicKey>,
     is_identity_provider: bool,
     /// The assertion consumer service, or the single sign-on service.
     url: String,
@@ -41,11 +41,13 @@ pub struct OwnMetadata {
 }
 
 impl OwnMetadata {
-    pub(crate) fn service_provider(party: &Party, acs_url: &str) -> Self {
+    pub(crate) fn new(entity_id: &str, url: &str, logout_url: Option<String>, decryption_keys: Vec<PublicKey>) -> Self {
         Self {
-            party: party.clone(),
+            entity_id: entity_id.into(),
+            logout_url,
+            decryption_keys,
             is_identity_provider: false,
-            url: acs_url.into(),
+            url: url.into(),
             signing_certificates: Vec::new(),
             encryption_certificates: Vec::new(),
             signed_requests: false,
@@ -56,8 +58,8 @@ impl OwnMetadata {
     }
 
     #[cfg(feature = "issuing")]
-    pub(crate) fn identity_provider(party: &Party, sso_url: &str) -> Self {
-        Self { is_identity_provider: true, ..Self::service_provider(party, sso_url) }
+    pub(crate) fn for_identity_provider(self) -> Self {
+        Self { is_identity_provider: true, ..self }
     }
 
     /// Publishes the certificate of a key that we sign messages with. Publish the next one before a rollover.
@@ -96,12 +98,10 @@ impl OwnMetadata {
 
     /// The XML, unsigned.
     pub fn to_xml(&self) -> Result<String, Error> {
-        let id = DigestAlgorithm::Sha256.digest(self.party.entity_id.as_bytes());
+        let id = DigestAlgorithm::Sha256.digest(self.entity_id.as_bytes());
         let mut writer = Writer::new();
         writer.open("md:EntityDescriptor").attribute("xmlns:md", MD).attribute("ID", format!("_{}", hex(&id)));
-        writer
-            .attribute("entityID", &self.party.entity_id)
-            .optional_attribute("validUntil", self.valid_until.map(written));
+        writer.attribute("entityID", &self.entity_id).optional_attribute("validUntil", self.valid_until.map(written));
         writer.optional_attribute(
             "cacheDuration",
             self.cache_duration.map(|duration| format!("PT{}S", duration.as_secs())),
@@ -119,7 +119,7 @@ impl OwnMetadata {
             writer.close();
         }
         self.write_encryption_keys(&mut writer)?;
-        if let Some(url) = &self.party.logout_url {
+        if let Some(url) = &self.logout_url {
             write_endpoints(&mut writer, "md:SingleLogoutService", url)?;
         }
         for format in &self.name_id_formats {
@@ -149,7 +149,7 @@ impl OwnMetadata {
 
     /// Naming AES-GCM makes the providers that read this prefer it to CBC.
     fn write_encryption_keys(&self, writer: &mut Writer) -> Result<(), Error> {
-        let own = self.party.decryption_keys.public_keys().map(|key| {
+        let own = self.decryption_keys.iter().map(|key| {
             key.certificate().ok_or_else(|| {
                 error!(Config, "the {} decryption key needs its certificate to be published in metadata", key.kind())
             })

@@ -6,8 +6,9 @@ use sealwax_c14n::{Canonicalizer, Document, Error, Event, Method, Reader, error,
 use sealwax_dsig::Timestamp;
 use sealwax_schemas::Validator;
 
-use super::{Entity, Lifetime};
-use crate::values::token;
+use super::entity::Entity;
+use super::lifetime::Lifetime;
+use crate::protocol::values::token;
 
 const GROUP: (&str, &str) = (MD, "EntitiesDescriptor");
 const ENTITY: (&str, &str) = (MD, "EntityDescriptor");

@@ -7,10 +7,10 @@ use sealwax_c14n::ns::{DS, MD, SAMLP};
 use sealwax_c14n::{Cursor, Element, Error, Quoted, error};
 use sealwax_dsig::{Certificate, KeyInfo, PublicKey, Timestamp};
 
-use super::{Lifetime, entity::report};
-use crate::endpoint::{checked_url, choose};
-use crate::values::{boolean, number, required_token, token, token_content};
-use crate::{Binding, Endpoint};
+use super::entity::report;
+use super::lifetime::Lifetime;
+use crate::binding::endpoint::{Binding, Endpoint, checked_url, choose};
+use crate::protocol::values::{boolean, number, required_token, token, token_content};
 
 /// An entity's keys and endpoints as an identity provider, a service provider or a token service.
 #[derive(Clone, Debug, Default)]

@@ -6,12 +6,14 @@ use core::time::Duration;
 use sealwax_c14n::{Error, Quoted, Writer, error};
 use sealwax_dsig::{Random, Timestamp};
 
-use super::{IdentityProvider, ServiceProvider};
+use super::identity_provider::IdentityProvider;
+use super::service_provider::ServiceProvider;
 use crate::binding::Parameter;
-use crate::endpoint::{checked_url, choose};
-use crate::header::Header;
-use crate::validity::REQUEST_LIFETIME;
-use crate::{Binding, Outgoing, PendingRequest};
+use crate::binding::endpoint::{Binding, checked_url, choose};
+use crate::binding::outgoing::Outgoing;
+use crate::protocol::header::Header;
+use crate::protocol::validity::REQUEST_LIFETIME;
+use crate::state::pending::PendingRequest;
 
 /// What to ask for. The default leaves everything to the provider.
 ///
@@ -141,7 +143,8 @@ impl AuthnRequest {
         if let Some(context) = &context {
             context.write(&mut writer);
         }
-        let outgoing = Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), &provider.peer);
+        let outgoing =
+            Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), provider.peer.allowed());
         Ok((outgoing.requiring_signature(provider.wants_signed_requests), pending))
     }
 

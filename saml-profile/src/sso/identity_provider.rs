@@ -6,9 +6,11 @@ use core::time::Duration;
 use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::PublicKey;
 
-use crate::party::HasPeer;
-use crate::peer::{Peer, peer_settings};
-use crate::{Endpoint, Entity};
+use crate::binding::endpoint::Endpoint;
+use crate::metadata::entity::Entity;
+use crate::trust::party::HasPeer;
+use crate::trust::peer::Peer;
+use crate::trust::settings::peer_settings;
 
 /// One identity provider's keys, endpoints and opt-ins. They apply to no other.
 ///

@@ -4,8 +4,9 @@ use alloc::string::String;
 
 use sealwax_dsig::Timestamp;
 
-use super::SignedPart;
-use crate::{Assertion, NameId};
+use super::identity_provider::SignedPart;
+use crate::assertion::Assertion;
+use crate::assertion::name_id::NameId;
 
 /// A user's login. Every claim in it was signed, and it can be had only by passing the replay check.
 ///
@@ -23,6 +24,12 @@ use crate::{Assertion, NameId};
 pub struct Login {
     pub(super) assertion: Assertion,
     pub(super) request_id: Option<String>,
+    pub(super) protection: Protection,
+}
+
+/// How an assertion came.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Protection {
     pub(super) signed_part: SignedPart,
     pub(super) was_encrypted: bool,
 }
@@ -65,12 +72,12 @@ impl Login {
 
     /// Which parts were signed.
     pub fn signed_part(&self) -> SignedPart {
-        self.signed_part
+        self.protection.signed_part
     }
 
     /// Whether the assertion arrived encrypted. Unless the Response is signed, anyone could have encrypted it.
     pub fn was_encrypted(&self) -> bool {
-        self.was_encrypted
+        self.protection.was_encrypted
     }
 
     /// The whole assertion.

@@ -6,11 +6,15 @@ use core::time::Duration;
 use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::{Allow, Timestamp};
 
-use super::{IdentityProvider, ServiceProvider};
-use crate::pending::check_in_response_to;
-use crate::replay::{Kind, ReplayEntry};
-use crate::validity::Clock;
-use crate::{Assertion, AuthnStatement, PendingRequest, SubjectConfirmation, uris};
+use super::identity_provider::{IdentityProvider, SignedPart};
+use super::login::Protection;
+use super::service_provider::ServiceProvider;
+use crate::assertion::Assertion;
+use crate::assertion::statements::{AuthnStatement, SubjectConfirmation};
+use crate::protocol::uris;
+use crate::protocol::validity::Clock;
+use crate::state::pending::{PendingRequest, Purpose, check_in_response_to};
+use crate::state::replay::{Kind, ReplayEntry};
 
 /// Time for a browser to bring a login here from the provider's form.
 const FRESH_FOR: Duration = Duration::from_secs(60);
@@ -25,21 +29,29 @@ pub(super) struct Rules<'a> {
 }
 
 impl Rules<'_> {
-    /// Returns the entry that will stop a second use.
-    pub(super) fn check(&self, assertion: &Assertion) -> Result<ReplayEntry, Error> {
+    /// Returns the entries that will stop a second use of the assertion, and of the request.
+    pub(super) fn check(&self, assertion: &Assertion, protection: Protection) -> Result<Vec<ReplayEntry>, Error> {
+        self.check_protection(protection)?;
         self.provider.peer.check_issuer("Assertion", assertion.issuer())?;
         assertion.conditions().check(self.sp.entity_id(), self.clock)?;
         let end = self.check_bearers(assertion)?;
         self.check_authentication(assertion.authn_statements())?;
         let other_ends = [assertion.conditions().not_on_or_after(), self.check_age(assertion)?];
         let end = other_ends.into_iter().flatten().fold(end, Timestamp::min);
-        Ok(ReplayEntry::new(
-            Kind::Assertion,
-            assertion.issuer(),
-            assertion.id(),
-            self.clock.now,
-            self.clock.last_moment(end),
-        ))
+        let (now, end) = (self.clock.now, self.clock.last_moment(end));
+        let entry = ReplayEntry::new(Kind::Assertion, assertion.issuer(), assertion.id(), now, end);
+        [Ok(entry)].into_iter().chain(self.pending.map(|pending| pending.claim(Purpose::Login, now))).collect()
+    }
+
+    fn check_protection(&self, Protection { signed_part, was_encrypted }: Protection) -> Result<(), Error> {
+        if self.provider.required_signature.is_some_and(|part| ![part, SignedPart::Both].contains(&signed_part)) {
+            let missing = if signed_part == SignedPart::Response { "Assertion" } else { "Response" };
+            return Err(error!(Unsigned, "this provider is required to sign the {missing} itself, and did not"));
+        }
+        if self.provider.requires_encryption && !was_encrypted {
+            return Err(error!(Profile, "this provider is required to encrypt the assertion, and did not"));
+        }
+        Ok(())
     }
 
     /// Returns when the assertion becomes too old, if the provider has such a limit.
@@ -104,7 +116,7 @@ impl Rules<'_> {
     }
 
     fn check_authentication(&self, statements: &[AuthnStatement]) -> Result<(), Error> {
-        if statements.is_empty() && !self.provider.peer.verifier.allowed().contains(Allow::NoAuthnStatement) {
+        if statements.is_empty() && !self.provider.peer.allowed().contains(Allow::NoAuthnStatement) {
             return Err(error!(
                 Profile,
                 "the assertion has no AuthnStatement, so it does not say that anyone logged in; allow \"no-authn-statement\" for this provider if it cannot send one"

@@ -5,9 +5,18 @@ use alloc::string::String;
 use sealwax_c14n::{Error, trim};
 use sealwax_dsig::{Random, Timestamp};
 
-use super::{AuthnRequest, IdentityProvider, Login, response};
-use crate::party::{Party, Peers};
-use crate::{Message, Outgoing, OwnMetadata, PendingRequest, SingleLogout, Validated};
+use super::authn_request::AuthnRequest;
+use super::identity_provider::IdentityProvider;
+use super::login::Login;
+use super::response;
+use crate::binding::message::Message;
+use crate::binding::outgoing::Outgoing;
+use crate::logout::SingleLogout;
+use crate::metadata::own::OwnMetadata;
+use crate::state::pending::PendingRequest;
+use crate::state::replay::Validated;
+use crate::trust::party::{Party, Peers};
+use crate::trust::settings::party_settings;
 
 /// An application that takes logins from one or more identity providers. It keeps no state, so share it between threads.
 ///
@@ -47,25 +56,7 @@ impl ServiceProvider {
         self
     }
 
-    /// Sets where we take logout requests and responses.
-    #[must_use]
-    pub fn with_logout_url(mut self, url: &str) -> Self {
-        self.party.logout_url = Some(trim(url).into());
-        self
-    }
-
-    /// Adds a key for encrypted content. Give several during a rollover, and do not also sign with them.
-    #[cfg(feature = "encryption")]
-    #[must_use]
-    pub fn with_decryption_key(mut self, key: impl sealwax_xenc::DecryptionKey + 'static) -> Self {
-        self.party.decryption_keys = self.party.decryption_keys.with_key(key);
-        self
-    }
-
-    /// Our entity ID.
-    pub fn entity_id(&self) -> &str {
-        &self.party.entity_id
-    }
+    party_settings!();
 
     /// Where responses are posted.
     pub fn acs_url(&self) -> &str {
@@ -89,7 +80,7 @@ impl ServiceProvider {
 
     /// Our metadata, to register with providers.
     pub fn metadata(&self) -> OwnMetadata {
-        OwnMetadata::service_provider(&self.party, &self.acs_url)
+        self.party.metadata(&self.acs_url)
     }
 
     /// Makes an AuthnRequest to the provider with the entity ID `provider`.

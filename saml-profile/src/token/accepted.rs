@@ -5,9 +5,13 @@ use alloc::{string::String, vec::Vec};
 use sealwax_c14n::{Document, Error};
 use sealwax_dsig::{SignatureDetails, Timestamp, VerifiedOctets};
 
-use super::{Carrier, Method};
-use crate::peer::Peer;
-use crate::{Assertion, Attribute, NameId, ReplayEntry};
+use super::confirmation::Method;
+use super::presentation::Carrier;
+use crate::assertion::Assertion;
+use crate::assertion::attribute::Attribute;
+use crate::assertion::name_id::NameId;
+use crate::state::replay::ReplayEntry;
+use crate::trust::peer::Peer;
 
 /// An accepted token. Identify the subject by [`issuer`](Self::issuer) and [`name_id`](Self::name_id) together.
 ///

@@ -5,16 +5,21 @@ use core::fmt;
 
 use sealwax_c14n::{Error, Quoted, error, trim};
 
-use super::Token;
-use crate::{Assertion, Attribute, AttributeValue, Login, uris};
+use super::accepted::Token;
+use crate::assertion::Assertion;
+use crate::assertion::attribute::{Attribute, AttributeValue};
+use crate::protocol::uris;
+use crate::sso::login::Login;
 
 /// Something that claims can be read from: a [`Token`], a [`Login`] or an [`Assertion`].
 pub trait Authenticated: sealed::Sealed {}
 
 mod sealed {
+    use crate::assertion::attribute::Attribute;
+
     pub trait Sealed {
         /// The issuer, its attributes, and those that the application has added.
-        fn claims(&self) -> (&str, &[crate::Attribute], &[crate::Attribute]);
+        fn claims(&self) -> (&str, &[Attribute], &[Attribute]);
 
         fn has_authn_class(&self, class: &str) -> bool;
     }

@@ -6,13 +6,15 @@ use sealwax_c14n::ns::SAMLP1;
 use sealwax_c14n::{Cursor, Document, Error, Event, Path, Quoted, error};
 use sealwax_dsig::Timestamp;
 
-use super::{Service, saml1};
-use crate::peer::Peer;
-use crate::status::Signed;
-use crate::validity::REQUEST_LIFETIME;
-use crate::values::{required_time, required_token, token};
-use crate::verified::Verified;
-use crate::{Assertion, Status, uris};
+use super::saml1;
+use super::service::Service;
+use crate::assertion::Assertion;
+use crate::protocol::status::{Signed, Status};
+use crate::protocol::uris;
+use crate::protocol::validity::REQUEST_LIFETIME;
+use crate::protocol::values::{required_time, required_token, token};
+use crate::trust::peer::Peer;
+use crate::trust::verified::Verified;
 
 /// The schema check. A failure holds no assertion by which to choose keys, so it is reported as unsigned.
 pub(super) fn survey(input: &Document<'_>) -> Result<(), Error> {

@@ -6,9 +6,11 @@ use core::{fmt, str::FromStr};
 use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::{KeyInfo, PublicKey, Timestamp};
 
-use super::Service;
-use crate::validity::{Clock, earliest};
-use crate::{Assertion, AuthnStatement, SubjectConfirmation, uris};
+use super::service::Service;
+use crate::assertion::Assertion;
+use crate::assertion::statements::{AuthnStatement, SubjectConfirmation};
+use crate::protocol::uris;
+use crate::protocol::validity::{Clock, earliest};
 
 /// How a presenter shows that it may use an assertion. It displays and parses as the end of its URI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

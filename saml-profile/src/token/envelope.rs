@@ -7,11 +7,12 @@ use sealwax_c14n::ns::{DS, SAML, SAML1};
 use sealwax_c14n::{Document, Error, ErrorCode, Method, Path, error};
 use sealwax_dsig::Timestamp;
 
-use super::Payload;
+use super::accepted::Payload;
 use super::locate::Places;
 use super::validate::Signed;
-use crate::peer::{Peer, expect_one_reference};
-use crate::verified::Verified;
+use crate::protocol::signature::expect_one_reference;
+use crate::trust::peer::Peer;
+use crate::trust::verified::Verified;
 
 /// The name is fixed, so that no other signed document that holds an assertion can pass for an envelope.
 pub(super) const ENVELOPE: (&str, &str) = ("http://org.apache.cxf/rs/env", "Envelope");

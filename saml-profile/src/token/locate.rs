@@ -6,7 +6,7 @@ use sealwax_c14n::ns::{DS, SAML, SAML1, XENC};
 use sealwax_c14n::{Document, Element, Error, Event, Path, error};
 use sealwax_schemas::Validator;
 
-use crate::values::{required_token, token_content};
+use crate::protocol::values::{required_token, token_content};
 
 /// A carrier's fixed positions.
 #[derive(Default)]

@@ -21,13 +21,11 @@
 //! [`Unspent`] result may be used. A [`Sender`] validates a SOAP message that has no assertion.
 //! To send tokens, start at [`OutgoingToken`].
 
-mod accepted;
+pub(crate) mod accepted;
 mod authorization;
 mod browser_post;
 mod confirmation;
 mod envelope;
-#[cfg(feature = "serde")]
-mod json;
 mod locate;
 mod presentation;
 mod saml1;
@@ -44,5 +42,7 @@ pub use self::presentation::{Carrier, Presentation};
 pub use self::service::{Sender, Service, TokenIssuer};
 pub use self::unspent::Unspent;
 #[cfg(feature = "issuing")]
-pub use self::write::Draft;
-pub use self::write::{Compression, OutgoingToken, SoapMessage, SoapVersion, Unsigned, WsTrustVersion};
+pub use self::write::draft::Draft;
+pub use self::write::outgoing::{Compression, OutgoingToken, WsTrustVersion};
+pub use self::write::soap::{SoapMessage, SoapVersion};
+pub use self::write::unsigned::Unsigned;

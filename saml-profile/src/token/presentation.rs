@@ -8,7 +8,9 @@ use sealwax_c14n::{Document, Element, Error, ErrorCode, Limits, Quoted, error};
 use sealwax_dsig::{PublicKey, base64};
 
 use super::envelope::ENVELOPE;
-use crate::binding::{as_text, check_encoded_size, deflate, form, looks_like_xml};
+use crate::binding::message::check_encoded_size;
+use crate::binding::pasted::{as_text, looks_like_xml};
+use crate::binding::{deflate, form};
 
 /// What holds the assertion. It displays and parses as its `--carrier` name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

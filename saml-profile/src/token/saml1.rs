@@ -6,10 +6,14 @@ use sealwax_c14n::ns::{DS, SAML1};
 use sealwax_c14n::{Cursor, Element, Error, Quoted, error};
 use sealwax_dsig::KeyInfo;
 
-use super::Method;
-use crate::values::{required_time, required_token, token, token_children, token_content};
-use crate::verified::Verified;
-use crate::{Assertion, Attribute, AttributeValue, AuthnStatement, Conditions, NameId, SubjectConfirmation};
+use super::confirmation::Method;
+use crate::assertion::Assertion;
+use crate::assertion::attribute::{Attribute, AttributeValue};
+use crate::assertion::conditions::Conditions;
+use crate::assertion::name_id::NameId;
+use crate::assertion::statements::{AuthnStatement, SubjectConfirmation};
+use crate::protocol::values::{required_time, required_token, token, token_children, token_content};
+use crate::trust::verified::Verified;
 
 /// The Subject of one statement.
 #[derive(Default)]

@@ -6,10 +6,15 @@ use core::time::Duration;
 use sealwax_c14n::{Error, Quoted, error, trim};
 use sealwax_dsig::{PublicKey, Timestamp};
 
-use super::{Method, Payload, Presentation, Token, Unspent, validate};
-use crate::Entity;
-use crate::party::{Party, Peers};
-use crate::peer::{Peer, peer_settings};
+use super::accepted::{Payload, Token};
+use super::confirmation::Method;
+use super::presentation::Presentation;
+use super::unspent::Unspent;
+use super::validate;
+use crate::metadata::entity::Entity;
+use crate::trust::party::{Party, Peers};
+use crate::trust::peer::Peer;
+use crate::trust::settings::{decryption_settings, peer_settings};
 
 /// An application that takes tokens. It keeps no state, so share it between threads. The [module](super) has an example.
 #[derive(Clone, Debug)]
@@ -51,13 +56,7 @@ impl Service {
         Self { methods: methods.into_iter().collect(), ..self }
     }
 
-    /// Adds a key for encrypted NameIDs and attributes.
-    #[cfg(feature = "encryption")]
-    #[must_use]
-    pub fn with_decryption_key(mut self, key: impl sealwax_xenc::DecryptionKey + 'static) -> Self {
-        self.party.decryption_keys = self.party.decryption_keys.with_key(key);
-        self
-    }
+    decryption_settings!();
 
     /// The audience that tokens must name.
     pub fn audience(&self) -> &str {

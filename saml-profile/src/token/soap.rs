@@ -7,12 +7,14 @@ use sealwax_c14n::ns::{DS, WSSE, WSU};
 use sealwax_c14n::{Cursor, Document, Error, Event, Path, error};
 use sealwax_dsig::{Certificate, Timestamp, VerifiedOctets, base64};
 
+use super::accepted::Payload;
 use super::locate::Places;
+use super::presentation::Presentation;
+use super::service::Sender;
 use super::validate::Signed;
-use super::{Payload, Presentation, Sender};
-use crate::replay::{Kind, ReplayEntry};
-use crate::values::{hex, token};
-use crate::verified::Verified;
+use crate::protocol::values::{hex, token};
+use crate::state::replay::{Kind, ReplayEntry};
+use crate::trust::verified::Verified;
 
 pub(super) const X509_TOKEN: &str =
     "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-x509-token-profile-1.0#X509v3";

@@ -4,8 +4,9 @@ use core::fmt;
 
 use sealwax_c14n::{Error, error};
 
-use super::{Carrier, Payload, Token};
-use crate::{ReplayEntry, Validated};
+use super::accepted::{Payload, Token};
+use super::presentation::Carrier;
+use crate::state::replay::{ReplayEntry, Validated};
 
 /// A result that cannot be read until you say how often it may be used. There is no default.
 ///

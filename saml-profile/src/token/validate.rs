@@ -7,16 +7,21 @@ use sealwax_c14n::{Document, Error, ErrorCode, Path, error};
 use sealwax_dsig::Timestamp;
 use sealwax_schemas::Validator;
 
+use super::accepted::{Payload, Token};
 use super::confirmation::{Evidence, holder_keys};
 use super::envelope::Envelope;
 use super::locate::{Located, Places};
+use super::presentation::{Carrier, Presentation};
+use super::service::{Sender, Service, TokenIssuer};
 use super::soap::Soap;
-use super::{Carrier, Payload, Presentation, Sender, Service, Token, TokenIssuer, Unspent, browser_post, saml1};
-use crate::decryption::Opener;
-use crate::peer::Peer;
-use crate::replay::{Kind, ReplayEntry};
-use crate::verified::Verified;
-use crate::{Assertion, uris};
+use super::unspent::Unspent;
+use super::{browser_post, saml1};
+use crate::assertion::Assertion;
+use crate::protocol::uris;
+use crate::state::replay::{Kind, ReplayEntry};
+use crate::trust::decryption::Opener;
+use crate::trust::peer::Peer;
+use crate::trust::verified::Verified;
 
 pub(super) fn token(
     service: &Service,

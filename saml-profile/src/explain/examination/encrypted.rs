@@ -8,12 +8,12 @@ use sealwax_schemas::Validator;
 use sealwax_xenc::{self as xenc, Encrypted};
 
 use super::Examination;
-use crate::Message;
-use crate::decryption::Opener;
+use crate::binding::message::Message;
 use crate::explain::claims::{Claims, Part};
 use crate::explain::outline::{Coverage, Outline, Role};
 use crate::explain::{Explainer, Outcome};
-use crate::verified::Verified;
+use crate::trust::decryption::Opener;
+use crate::trust::verified::Verified;
 
 impl Examination<'_> {
     /// `response` is the verified root, and `is_sound` says that nothing outside the ciphertext has failed.

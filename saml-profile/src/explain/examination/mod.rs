@@ -12,8 +12,11 @@ use super::outline::{Node, Outline};
 use super::signatures::{Examiner, SignatureReport};
 use super::verdict::{self, Kind};
 use super::{Check, Explainer, Explanation, Outcome};
-use crate::verified::Verified;
-use crate::{Binding, IdentityProvider, Message, uris};
+use crate::binding::endpoint::Binding;
+use crate::binding::message::Message;
+use crate::protocol::uris;
+use crate::sso::identity_provider::IdentityProvider;
+use crate::trust::verified::Verified;
 
 mod coverage;
 #[cfg(feature = "encryption")]
@@ -144,7 +147,7 @@ impl Examination<'_> {
         self.record("XML", outline.fault.clone().map_or(Ok("it is well-formed"), Err));
         let is_valid = outline.fault.is_none() && self.check_schema("Schema", document);
 
-        let by_binding = Verified::from_binding(message, &self.provider.peer).transpose();
+        let by_binding = Verified::from_binding(message, &self.provider.peer.verifier).transpose();
         if let Some((signature, proof)) = message.signature.as_ref().zip(by_binding.as_ref()) {
             let detail =
                 format!("a trusted key signed the whole message and its RelayState with {}", signature.algorithm);

@@ -6,11 +6,14 @@ use sealwax_c14n::ns::SAML1;
 use sealwax_c14n::{Document, Error, Limits, Path, Quoted, Writer, error, trim};
 use sealwax_dsig::{Certificate, KeyInfo, Random, Signer, Timestamp};
 
-use super::{OutgoingToken, Unsigned};
-use crate::header::{random_id, written};
-use crate::issuing::{Claims, Terms};
-use crate::token::{Method, saml1::is_url};
-use crate::{Attribute, AttributeValue, uris};
+use super::outgoing::OutgoingToken;
+use super::unsigned::Unsigned;
+use crate::assertion::attribute::{Attribute, AttributeValue};
+use crate::issuing::claims::{Claims, Terms};
+use crate::protocol::uris;
+use crate::protocol::writing::{random_id, written};
+use crate::token::confirmation::Method;
+use crate::token::saml1::is_url;
 
 /// A token to issue. It is a SAML 2.0 bearer token unless you say otherwise.
 ///

@@ -7,14 +7,15 @@ use sealwax_c14n::ns::{EC, SAML, SAML1, SAMLP1, WST, WST2005};
 use sealwax_c14n::{Document, Error, Event, Method, Path, Selection, Writer, canonicalize, error};
 use sealwax_dsig::{Random, Signer, Timestamp, base64};
 
-use super::Unsigned;
-use crate::PostForm;
+use super::unsigned::Unsigned;
+use crate::binding::endpoint::checked_url;
+use crate::binding::post_form::PostForm;
 use crate::binding::{deflate, form};
-use crate::endpoint::checked_url;
-use crate::header::{random_id, written};
+use crate::protocol::values::required_token;
+use crate::protocol::writing::{random_id, written};
 use crate::token::envelope::{ENVELOPE, is_payload};
-use crate::token::{Presentation, validate::assertion_path};
-use crate::values::required_token;
+use crate::token::presentation::Presentation;
+use crate::token::validate::assertion_path;
 
 /// Whether an assertion is deflated before base64. Apache CXF expects that by default.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,8 +7,9 @@ use sealwax_c14n::ns::{DS, SAML, SOAP, SOAP12, WSSE, WSU};
 use sealwax_c14n::{Document, Error, Event, Limits, Path, Writer, error};
 use sealwax_dsig::{PublicKey, Random, Signer, Timestamp};
 
-use super::{OutgoingToken, Unsigned};
-use crate::header::{random_id, written};
+use super::outgoing::OutgoingToken;
+use super::unsigned::Unsigned;
+use crate::protocol::writing::{random_id, written};
 use crate::token::soap::{DEFAULT_LIFETIME, TIMESTAMP, X509_TOKEN};
 
 const WSS: &str = "http://docs.oasis-open.org/wss";

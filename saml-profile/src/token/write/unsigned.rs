@@ -6,7 +6,7 @@ use core::fmt;
 use sealwax_c14n::{Document, Error, Limits, error};
 use sealwax_dsig::{Allow, AsyncSigningKey, PublicKey, Signer, SigningKey};
 
-use crate::blocking::{self, Immediate};
+use crate::binding::blocking::{self, Immediate};
 
 type Finish<T> = Box<dyn FnOnce(String, &PublicKey) -> Result<T, Error> + Send + Sync>;
 

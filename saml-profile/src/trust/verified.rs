@@ -1,10 +1,9 @@
 //! The only source of claims.
 
 use sealwax_c14n::{Document, Error};
-use sealwax_dsig::{SignatureDetails, VerifiedOctets};
+use sealwax_dsig::{SignatureDetails, VerifiedOctets, Verifier};
 
-use crate::binding::Message;
-use crate::peer::Peer;
+use crate::binding::message::{BindingSignature, Message};
 
 /// XML of which every byte is covered by a trusted signature. The parsers of assertions and
 /// logout messages take nothing else, and this module holds all three ways to get one.
@@ -26,9 +25,9 @@ impl<'a> Verified<'a> {
     }
 
     /// `None` if the message came without a binding's signature.
-    pub(crate) fn from_binding(message: &'a Message<'a>, peer: &Peer) -> Result<Option<Self>, Error> {
-        let verify = |signature: &crate::binding::BindingSignature| {
-            let details = peer.verifier.verify_bytes(signature.algorithm, &signature.signed, &signature.value)?;
+    pub(crate) fn from_binding(message: &'a Message<'a>, verifier: &Verifier) -> Result<Option<Self>, Error> {
+        let verify = |signature: &BindingSignature| {
+            let details = verifier.verify_bytes(signature.algorithm, &signature.signed, &signature.value)?;
             Ok(Self(Source::Binding(message.unverified_document(), details)))
         };
         message.signature.as_ref().map(verify).transpose()

@@ -5,7 +5,8 @@ use core::fmt;
 
 use sealwax_c14n::{Cursor, Error, Quoted, Writer, error, ns::SAMLP};
 
-use crate::{uris, values::required_token};
+use super::uris;
+use super::values::required_token;
 
 /// Status codes, from the most general to the most specific, and a message.
 #[derive(Clone, Debug, PartialEq, Eq)]

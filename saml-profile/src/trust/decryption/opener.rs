@@ -7,9 +7,9 @@ use sealwax_schemas::Validator;
 use sealwax_xenc::{Coverage, Decryptor, Encrypted};
 
 use super::OpenedAssertion;
-use crate::peer::Peer;
-use crate::survey::Survey;
-use crate::verified::Verified;
+use crate::protocol::survey::Survey;
+use crate::trust::peer::Peer;
+use crate::trust::verified::Verified;
 
 /// Each costs a private-key operation.
 const MOST_ENCRYPTED_ELEMENTS: usize = 64;
@@ -90,7 +90,7 @@ impl<'a> Opener<'a> {
         if self.opened > MOST_ENCRYPTED_ELEMENTS {
             return Err(error!(Limit, "the message has more than {MOST_ENCRYPTED_ELEMENTS} encrypted elements"));
         }
-        self.keys.decrypt(encrypted, coverage, self.peer.verifier.allowed(), limits)
+        self.keys.decrypt(encrypted, coverage, self.peer.allowed(), limits)
     }
 }
 

@@ -4,11 +4,15 @@ use alloc::{string::String, vec::Vec};
 use core::time::Duration;
 
 use sealwax_c14n::{Document, Error, Path, Quoted, error, ns::DS};
-use sealwax_dsig::{Certificate, PublicKey, SignatureDetails, Timestamp, VerifiedOctets, Verifier};
+use sealwax_dsig::{Allowed, Certificate, PublicKey, SignatureDetails, Timestamp, VerifiedOctets, Verifier};
 
-use crate::validity::Clock;
-use crate::verified::Verified;
-use crate::{Endpoint, Entity, Message, Role};
+use super::verified::Verified;
+use crate::binding::endpoint::Endpoint;
+use crate::binding::message::Message;
+use crate::metadata::entity::Entity;
+use crate::metadata::role::Role;
+use crate::protocol::signature::expect_one_reference;
+use crate::protocol::validity::Clock;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Peer {
@@ -40,6 +44,10 @@ impl Peer {
     pub(crate) fn from_metadata(entity: &Entity, role: &Role) -> Self {
         let peer = Self::new(entity.entity_id(), role.signing_keys());
         Self { valid_until: role.valid_until(), logout_endpoints: role.logout_endpoints().into(), ..peer }
+    }
+
+    pub(crate) fn allowed(&self) -> Allowed {
+        self.verifier.allowed()
     }
 
     pub(crate) fn clock(&self, now: Timestamp) -> Clock {
@@ -88,7 +96,7 @@ impl Peer {
         has_xml_signature: bool,
         now: Timestamp,
     ) -> Result<Option<Verified<'m>>, Error> {
-        let by_binding = Verified::from_binding(message, self)?;
+        let by_binding = Verified::from_binding(message, &self.verifier)?;
         if let Some(verified) = &by_binding {
             self.check_still_trusted(verified.signature(), now)?;
         }
@@ -134,57 +142,3 @@ impl Peer {
         check_dates(signature.key())
     }
 }
-
-/// SAML Core 5.4.2.
-pub(crate) fn expect_one_reference(octets: &VerifiedOctets) -> Result<(), Error> {
-    match octets.signature().references() {
-        1 => Ok(()),
-        count => Err(error!(Reference, "a SAML signature has exactly one Reference, and this one has {count}")),
-    }
-}
-
-/// The settings that every kind of peer has, for a type with a `peer` field.
-macro_rules! peer_settings {
-    () => {
-        /// Adds opt-ins for this peer alone.
-        #[must_use]
-        pub fn allowing(mut self, allows: impl IntoIterator<Item = $crate::Allow>) -> Self {
-            self.peer.verifier = self.peer.verifier.allowing(allows);
-            self
-        }
-
-        /// Also trusts any certificate in an XML signature's KeyInfo that `trust` accepts. Pin no key to trust only those.
-        /// Redirect and SimpleSign signatures carry no certificate, and still need a pinned key.
-        #[cfg(feature = "pkix")]
-        #[must_use]
-        pub fn with_trust(mut self, trust: $crate::dsig::pkix::Trust) -> Self {
-            self.peer.trust = Some(trust);
-            self
-        }
-
-        /// Sets how far its clock may differ from ours. The default is 60 seconds.
-        #[must_use]
-        pub fn with_clock_skew(mut self, skew: core::time::Duration) -> Self {
-            self.peer.clock_skew = skew;
-            self
-        }
-
-        /// Refuses a signature whose pinned certificate is outside its dates. By default a certificate only holds a key.
-        #[must_use]
-        pub fn enforcing_certificate_dates(mut self) -> Self {
-            self.peer.enforces_certificate_dates = true;
-            self
-        }
-
-        /// Its entity ID.
-        pub fn entity_id(&self) -> &str {
-            &self.peer.entity_id
-        }
-
-        /// The keys that are pinned for it.
-        pub fn keys(&self) -> &[$crate::PublicKey] {
-            self.peer.verifier.keys()
-        }
-    };
-}
-pub(crate) use peer_settings;

@@ -1,13 +1,12 @@
 //! What every protocol message starts with (SAML Core 3.2).
 
-use alloc::{format, string::String};
+use alloc::string::String;
 
-use sealwax_c14n::ns::{SAML, SAMLP};
-use sealwax_c14n::{Cursor, Element, Error, Quoted, Writer, error};
-use sealwax_dsig::{Random, Timestamp};
+use sealwax_c14n::{Cursor, Element, Error, Quoted, error};
+use sealwax_dsig::Timestamp;
 
-use crate::uris;
-use crate::values::{hex, required_time, required_token, token, token_content};
+use super::uris;
+use super::values::{required_time, required_token, token, token_content};
 
 /// The attributes of a request's or response's root.
 pub(crate) struct Header {
@@ -46,33 +45,6 @@ impl Header {
             _ => Ok(()),
         }
     }
-
-    pub(crate) fn new(
-        destination: &str,
-        in_response_to: Option<&str>,
-        now: Timestamp,
-        random: &dyn Random,
-    ) -> Result<Self, Error> {
-        Ok(Self {
-            id: random_id(random)?,
-            issue_instant: whole_seconds(now),
-            destination: Some(destination.into()),
-            in_response_to: in_response_to.map(String::from),
-        })
-    }
-
-    /// Opens the root, leaving room for more attributes.
-    pub(crate) fn write(&self, name: &'static str) -> Writer {
-        let mut writer = Writer::new();
-        writer.open(name).attribute("xmlns:samlp", SAMLP).attribute("xmlns:saml", SAML);
-        writer
-            .attribute("ID", &self.id)
-            .attribute("Version", "2.0")
-            .attribute("IssueInstant", written(self.issue_instant));
-        writer.optional_attribute("Destination", self.destination.as_ref());
-        writer.optional_attribute("InResponseTo", self.in_response_to.as_ref());
-        writer
-    }
 }
 
 /// SAML Core 4.1.
@@ -91,20 +63,4 @@ pub(crate) fn read_issuer(issuer: Cursor<'_, '_>) -> Result<String, Error> {
         }
         _ => token_content(issuer),
     }
-}
-
-/// SAML Core 1.3.4 asks for 160 random bits.
-pub(crate) fn random_id(random: &dyn Random) -> Result<String, Error> {
-    let mut bytes = [0; 20];
-    random.fill(&mut bytes)?;
-    Ok(format!("_{}", hex(&bytes)))
-}
-
-/// A time as we write it. Some readers stumble over fractions.
-pub(crate) fn written(time: Timestamp) -> String {
-    format!("{}", whole_seconds(time))
-}
-
-fn whole_seconds(time: Timestamp) -> Timestamp {
-    Timestamp::from_unix_seconds(time.unix_seconds())
 }

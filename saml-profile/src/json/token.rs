@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use sealwax_dsig::VerifiedOctets;
 
-use super::{Payload, Token};
-use crate::json::{Json, Shown, object};
+use super::results::{Json, Shown, object};
+use crate::token::accepted::{Payload, Token};
 
 object!(Token, |token| {
     ..token.assertion();

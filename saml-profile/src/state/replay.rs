@@ -6,7 +6,7 @@ use core::fmt;
 use sealwax_c14n::{Error, error};
 use sealwax_dsig::{DigestAlgorithm, Timestamp};
 
-use crate::values::hex;
+use crate::protocol::values::hex;
 
 /// A result that has passed every check but the one for replay, and cannot be read until it has.
 ///

@@ -5,8 +5,9 @@ use core::fmt::Debug;
 
 use sealwax_c14n::{Error, Quoted, error, trim};
 
-use crate::decryption::DecryptionKeys;
-use crate::peer::Peer;
+use super::decryption::DecryptionKeys;
+use super::peer::Peer;
+use crate::metadata::own::OwnMetadata;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Party {
@@ -18,6 +19,12 @@ pub(crate) struct Party {
 impl Party {
     pub(crate) fn new(entity_id: &str) -> Self {
         Self { entity_id: trim(entity_id).into(), logout_url: None, decryption_keys: DecryptionKeys::default() }
+    }
+
+    /// `url` is where we take responses or, as an identity provider, requests.
+    pub(crate) fn metadata(&self, url: &str) -> OwnMetadata {
+        let keys = self.decryption_keys.public_keys().cloned().collect();
+        OwnMetadata::new(&self.entity_id, url, self.logout_url.clone(), keys)
     }
 }
 

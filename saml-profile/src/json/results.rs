@@ -1,6 +1,4 @@
-//! The JSON form of results, which the command line and the JavaScript package share.
-//!
-//! Nothing can be deserialized: a `Login` comes only from validation.
+//! The fields of logins, logouts, metadata and errors.
 
 use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 use core::fmt::Display;
@@ -8,10 +6,20 @@ use core::fmt::Display;
 use sealwax_dsig::{Certificate, Error, SignatureDetails};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::{
-    Assertion, Attribute, AttributeValue, AuthnStatement, Conditions, Endpoint, Entity, Failure, Login, LogoutRequest,
-    LogoutResponse, Metadata, NameId, Role, SignedPart, Status, SubjectConfirmation,
-};
+use crate::assertion::Assertion;
+use crate::assertion::attribute::{Attribute, AttributeValue};
+use crate::assertion::conditions::Conditions;
+use crate::assertion::name_id::NameId;
+use crate::assertion::statements::{AuthnStatement, SubjectConfirmation};
+use crate::binding::endpoint::Endpoint;
+use crate::logout::LogoutResponse;
+use crate::logout::request::LogoutRequest;
+use crate::metadata::Metadata;
+use crate::metadata::entity::Entity;
+use crate::metadata::role::Role;
+use crate::protocol::status::{Failure, Status};
+use crate::sso::identity_provider::SignedPart;
+use crate::sso::login::Login;
 
 /// Implements `Serialize` as an object with these fields, after those of an assertion if one is named with `..`.
 macro_rules! object {
@@ -20,7 +28,7 @@ macro_rules! object {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 use serde::ser::SerializeMap as _;
                 let ($it, mut map) = (self, serializer.serialize_map(None)?);
-                $($crate::json::assertion_fields($assertion, &mut map)?;)?
+                $($crate::json::results::assertion_fields($assertion, &mut map)?;)?
                 $(map.serialize_entry($name, &$value)?;)*
                 map.end()
             }

@@ -10,7 +10,7 @@ pub(crate) use {self::opener::Opener, sealwax_xenc::Decryptor as DecryptionKeys}
 
 #[cfg(not(feature = "encryption"))]
 pub(crate) use self::unavailable::{DecryptionKeys, Opener};
-use crate::verified::Verified;
+use super::verified::Verified;
 
 /// An assertion that arrived encrypted.
 pub(crate) struct OpenedAssertion {

@@ -8,7 +8,7 @@ use std::{collections::HashSet, sync::Mutex};
 use sealwax_c14n::{Error, error};
 use sealwax_dsig::Timestamp;
 
-use crate::{AsyncReplayStore, Insertion, ReplayEntry, ReplayStore};
+use super::replay::{AsyncReplayStore, Insertion, ReplayEntry, ReplayStore};
 
 /// A bounded [`ReplayStore`] in memory. When it is full it refuses logins: it never forgets a live entry.
 ///

@@ -7,8 +7,8 @@ use sealwax_dsig::{PublicKey, Timestamp};
 use sealwax_schemas::Validator;
 
 use super::OpenedAssertion;
-use crate::peer::Peer;
-use crate::verified::Verified;
+use crate::trust::peer::Peer;
+use crate::trust::verified::Verified;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct DecryptionKeys(Option<PublicKey>);

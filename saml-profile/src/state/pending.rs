@@ -5,8 +5,8 @@ use alloc::{format, string::String, vec::Vec};
 use sealwax_c14n::{Error, Quoted, error, trim};
 use sealwax_dsig::Timestamp;
 
+use super::replay::{Kind, ReplayEntry};
 use crate::binding::form;
-use crate::replay::{Kind, ReplayEntry};
 
 /// What is needed to recognize the answer to one request, which the replay check lets it have once.
 ///

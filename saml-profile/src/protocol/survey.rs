@@ -4,7 +4,7 @@ use sealwax_c14n::ns::{DS, SAML};
 use sealwax_c14n::{Document, Error, Event};
 use sealwax_schemas::Validator;
 
-use crate::values::expect_name;
+use super::values::expect_name;
 
 /// Unverified. It decides only which signatures must hold, and every one that is present must.
 #[derive(Clone, Copy, Default)]

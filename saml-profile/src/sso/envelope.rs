@@ -1,0 +1,187 @@
+//! The Response around an assertion. Unless it is signed, it can only cause a refusal.
+
+use alloc::string::String;
+
+use sealwax_c14n::ns::{SAML, SAMLP};
+use sealwax_c14n::{Bookmark, Document, Error, Path, error};
+use sealwax_dsig::Timestamp;
+use sealwax_schemas::Validator;
+
+use super::identity_provider::SignedPart;
+use super::login::Protection;
+use super::service_provider::ServiceProvider;
+use crate::assertion::Assertion;
+use crate::binding::{endpoint::Binding, message::Message};
+use crate::protocol::header::{Header, read_issuer};
+use crate::protocol::status::{Signed, Status};
+use crate::protocol::{survey::Survey, values::expect_name};
+use crate::state::pending::{PendingRequest, Purpose, check_in_response_to};
+use crate::trust::{decryption::Opener, peer::Peer, verified::Verified};
+
+const RESPONSE: (&str, &str) = (SAMLP, "Response");
+const ASSERTION: (&str, &str) = (SAML, "Assertion");
+
+/// A Response as it came. Its fields are private, so nothing in it can be read until it is narrowed.
+pub(super) struct Unverified<'m> {
+    message: &'m Message<'m>,
+    survey: Survey,
+    envelope: Envelope,
+    assertion: Option<Child<'m>>,
+}
+
+impl<'m> Unverified<'m> {
+    pub(super) fn survey(message: &'m Message<'m>, validator: &mut Validator) -> Result<Self, Error> {
+        let survey = Survey::of(message.unverified_document(), RESPONSE, validator)?;
+        if message.binding() == Some(Binding::Redirect) {
+            return Err(error!(
+                Profile,
+                "a login Response may not use the Redirect binding (SAML Profiles 4.1.2); have the provider post it"
+            ));
+        }
+        let (envelope, assertion) = Envelope::read(message.unverified_document(), Source::Input)?;
+        Ok(Self { message, survey, envelope, assertion })
+    }
+
+    pub(super) fn verify_response(&self, peer: &Peer, now: Timestamp) -> Result<Option<Verified<'m>>, Error> {
+        peer.verify_message(self.message, self.survey.root_is_signed, now)
+    }
+
+    /// The envelope that counts, and where the assertion is. A failure has none, so the envelope is checked first.
+    pub(super) fn narrow_to(
+        self,
+        response: Option<&'m Verified<'m>>,
+    ) -> Result<(Envelope, Result<Place<'m>, Error>), Error> {
+        let (envelope, child) = match response {
+            Some(response) => Envelope::read(response.document(), Source::Signed)?,
+            None => (self.envelope, self.assertion.clone()),
+        };
+        let place = match (child, self.assertion, response) {
+            (Some(Child::Encrypted(element)), Some(Child::Encrypted(original)), _) => {
+                Ok(Place::Encrypted { original, signed: response.map(|response| (response, element)) })
+            }
+            (Some(Child::Plain(_)), ..) if self.survey.assertion_is_signed => {
+                let part = response.map_or(SignedPart::Assertion, |_| SignedPart::Both);
+                Ok(Place::UnderOwnSignature(self.message.unverified_document(), part))
+            }
+            (Some(Child::Plain(element)), _, Some(response)) => Ok(Place::InSignedResponse(response, element)),
+            (Some(_), ..) => Err(error!(
+                Unsigned,
+                "neither the Response nor its Assertion is signed; have the provider sign one of them"
+            )),
+            (None, ..) => Err(error!(Profile, "the Response reports success but holds no assertion")),
+        };
+        Ok((envelope, place))
+    }
+}
+
+/// Where the assertion is, and what must vouch for it.
+pub(super) enum Place<'m> {
+    InSignedResponse(&'m Verified<'m>, Bookmark<'m>),
+    /// It is verified in the input, since the Response's canonical form may have dropped declarations that it needs.
+    UnderOwnSignature(&'m Document<'m>, SignedPart),
+    Encrypted {
+        original: Bookmark<'m>,
+        signed: Option<(&'m Verified<'m>, Bookmark<'m>)>,
+    },
+}
+
+impl Place<'_> {
+    pub(super) fn read_assertion(
+        self,
+        peer: &Peer,
+        mut opener: Opener<'_>,
+        now: Timestamp,
+    ) -> Result<(Assertion, Protection), Error> {
+        let was_encrypted = matches!(self, Self::Encrypted { .. });
+        let (assertion, signed_part) = match self {
+            Self::InSignedResponse(response, element) => {
+                (element.read(|element| Assertion::read(element, response, &mut opener))?, SignedPart::Response)
+            }
+            Self::UnderOwnSignature(input, part) => {
+                let verified = peer.verify(input, &Path::named_root(RESPONSE).child(ASSERTION), now)?;
+                (Assertion::read_root(&verified, &mut opener)?, part)
+            }
+            Self::Encrypted { original, signed } => {
+                let response_is_signed = signed.is_some();
+                let opened = original.read(|original| match signed {
+                    Some((response, element)) => {
+                        element.read(|it| opener.open_assertion(original, Some((response, it))))
+                    }
+                    None => opener.open_assertion(original, None),
+                })?;
+                let part = match (response_is_signed, opened.has_own_signature) {
+                    (true, true) => SignedPart::Both,
+                    (true, false) => SignedPart::Response,
+                    (false, _) => SignedPart::Assertion,
+                };
+                (Assertion::read_root(&opened.verified, &mut opener)?, part)
+            }
+        };
+        Ok((assertion, Protection { signed_part, was_encrypted }))
+    }
+}
+
+/// A Response up to its assertion, of which the schema allows at most one.
+pub(super) struct Envelope {
+    source: Source,
+    header: Header,
+    issuer: Option<String>,
+    status: Status,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    Input,
+    Signed,
+}
+
+#[derive(Clone)]
+enum Child<'d> {
+    Plain(Bookmark<'d>),
+    Encrypted(Bookmark<'d>),
+}
+
+impl Envelope {
+    fn read<'d>(document: &'d Document<'_>, source: Source) -> Result<(Self, Option<Child<'d>>), Error> {
+        let mut reader = document.reader();
+        let root = reader.root()?;
+        expect_name(root.element(), RESPONSE)?;
+        let header = Header::read(root.element())?;
+        let (mut issuer, mut status, mut assertion, mut children) = (None, None, None, root.children());
+        while assertion.is_none()
+            && let Some(child) = children.next_child()?
+        {
+            match child.name() {
+                (SAML, "Issuer") => issuer = Some(read_issuer(child)?),
+                (SAMLP, "Status") => status = Some(Status::read(child)?),
+                ASSERTION => assertion = Some(Child::Plain(child.bookmark())),
+                (SAML, "EncryptedAssertion") => assertion = Some(Child::Encrypted(child.bookmark())),
+                _ => {}
+            }
+        }
+        let status = status.ok_or_else(|| error!(Schema, "the Response has no Status"))?;
+        Ok((Self { source, header, issuer, status }, assertion))
+    }
+
+    /// Checks the Issuer, status, Destination and InResponseTo. Returns whether it is signed as the answer to `pending`.
+    pub(super) fn check(
+        self,
+        sp: &ServiceProvider,
+        peer: &Peer,
+        pending: Option<&PendingRequest>,
+        now: Timestamp,
+    ) -> Result<bool, Error> {
+        self.issuer.as_deref().map_or(Ok(()), |issuer| peer.check_issuer("Response", issuer))?;
+        let answers = self.header.in_response_to.as_deref();
+        let addressing = self.header.check_destination(sp.acs_url(), self.source == Source::Signed);
+        let addressing = addressing.and(answers.map_or(Ok(()), |id| check_in_response_to("Response", id, pending)));
+        let is_open = |pending: &PendingRequest| answers.is_some() && pending.claim(Purpose::Login, now).is_ok();
+        let signed = match self.source {
+            Source::Input => Signed::No,
+            Source::Signed if addressing.is_ok() && pending.is_none_or(is_open) => Signed::ForUs,
+            Source::Signed => Signed::ForAnother,
+        };
+        self.status.expect_success(signed)?;
+        addressing.map(|()| self.source == Source::Signed && answers.is_some())
+    }
+}
