@@ -1,7 +1,7 @@
 //! The one pass over the whole document that canonicalizes and hashes every Reference.
 
 use alloc::{string::String, vec::Vec};
-use core::{fmt, ops::Range};
+use core::{cell::Cell, fmt, ops::Range};
 
 use sealwax_c14n::{Canonicalizer, Document, Element, Error, Event, Path, Quoted, error, trim};
 
@@ -17,13 +17,19 @@ pub(crate) struct Digesting<'a> {
     pub(crate) signature: Option<(&'a Path, usize)>,
     /// The elements that the caller expects to be signed.
     pub(crate) expected: &'a [Path],
-    pub(crate) keep_octets: bool,
+    /// How many more octets may be kept, for all references together. At 0, those of the open ones are dropped.
+    pub(crate) room: Cell<usize>,
+}
+
+/// The room for octets that nobody has vouched for yet. Canonical form can be many times larger than the input.
+pub(crate) fn unverified_room(document: &Document<'_>) -> usize {
+    document.limits().output_bytes(0).saturating_add(document.as_str().len() / 2 * 3)
 }
 
 /// What one Reference came to.
 pub(crate) struct Digested {
     pub(crate) digest: Vec<u8>,
-    /// Empty unless kept.
+    /// Whole, or empty if there was no room.
     pub(crate) octets: String,
     /// Where its target stands in the document.
     pub(crate) span: Range<usize>,
@@ -32,9 +38,9 @@ pub(crate) struct Digested {
 }
 
 /// A Reference whose target is open.
-struct Running {
+struct Running<'a> {
     index: usize,
-    canonicalizer: Canonicalizer<Sink>,
+    canonicalizer: Canonicalizer<Sink<'a>>,
     /// 0 for the whole document.
     depth: usize,
     start: usize,
@@ -42,10 +48,10 @@ struct Running {
     covers: Vec<usize>,
 }
 
-struct Progress {
+struct Progress<'a> {
     /// For each Reference, whether its target has been met.
     found: Vec<bool>,
-    running: Vec<Running>,
+    running: Vec<Running<'a>>,
     done: Vec<Option<Digested>>,
     /// All references share one limit on canonical output.
     output_left: usize,
@@ -110,7 +116,7 @@ impl Digesting<'_> {
 
     /// An ID only says what to hash. What is released is decided by position, in [`Self::cover`].
     #[inline]
-    fn start_by_id(&self, progress: &mut Progress, element: &Element<'_>) -> Result<(), Error> {
+    fn start_by_id<'s>(&'s self, progress: &mut Progress<'s>, element: &Element<'_>) -> Result<(), Error> {
         if self.ids.of(element).next().is_none() {
             return Ok(());
         }
@@ -124,9 +130,9 @@ impl Digesting<'_> {
         Ok(())
     }
 
-    fn start(
-        &self,
-        progress: &mut Progress,
+    fn start<'s>(
+        &'s self,
+        progress: &mut Progress<'s>,
         index: usize,
         reference: &Reference,
         element: Option<&Element<'_>>,
@@ -139,7 +145,7 @@ impl Digesting<'_> {
         if reference.enveloped && progress.in_signature.is_some() {
             return refuse("is inside the Signature, which the enveloped-signature transform removes");
         }
-        let sink = Sink::new(reference, self.keep_octets, self.document.as_str().len() - start);
+        let sink = Sink::new(reference, &self.room, self.document.as_str().len() - start);
         let canonicalizer = Canonicalizer::new(reference.canonicalization.clone(), sink, progress.output_left);
         progress.running.push(Running {
             index,
@@ -153,9 +159,9 @@ impl Digesting<'_> {
     }
 
     /// `element` is at an expected position: a Reference must name that very element.
-    fn cover(&self, progress: &mut Progress, expected: usize, element: &Element<'_>) -> Result<(), Error> {
+    fn cover(&self, progress: &mut Progress<'_>, expected: usize, element: &Element<'_>) -> Result<(), Error> {
         let names_element =
-            |running: &&mut Running| running.depth == element.depth() || (running.depth, element.depth()) == (0, 1);
+            |running: &&mut Running<'_>| running.depth == element.depth() || (running.depth, element.depth()) == (0, 1);
         if let Some(running) = progress.running.iter_mut().find(names_element) {
             running.covers.push(expected);
             return Ok(());
@@ -175,7 +181,7 @@ impl Digesting<'_> {
     }
 
     /// At the Signature's start tag. No signature can cover its own value.
-    fn check_enveloped(&self, progress: &Progress) -> Result<(), Error> {
+    fn check_enveloped(&self, progress: &Progress<'_>) -> Result<(), Error> {
         if progress.running.iter().any(|running| !running.omits_signature) {
             return Err(error!(
                 Reference,
@@ -192,8 +198,8 @@ impl Digesting<'_> {
     }
 }
 
-impl Progress {
-    /// References that are open together count together, or each could take the whole limit in memory.
+impl Progress<'_> {
+    /// References that are open together count together, or each could take the whole limit.
     #[inline]
     fn write(&mut self, event: &Event<'_>) -> Result<(), Error> {
         let mut left = self.output_left;
@@ -221,21 +227,21 @@ impl Progress {
     }
 }
 
-/// Hashes in large blocks while they are in the cache, and keeps the octets if asked to.
-struct Sink {
+/// Hashes in large blocks while they are in the cache, and keeps the octets while there is room.
+struct Sink<'a> {
     hasher: Hasher,
     buffer: String,
     /// How much of the buffer is hashed.
     hashed: usize,
-    keep: bool,
+    room: &'a Cell<usize>,
 }
 
 const BLOCK: usize = 16 * 1024;
 
-impl Sink {
-    fn new(reference: &Reference, keep: bool, input_left: usize) -> Self {
+impl<'a> Sink<'a> {
+    fn new(reference: &Reference, room: &'a Cell<usize>, input_left: usize) -> Self {
         let buffer = String::with_capacity(input_left.min(2 * BLOCK));
-        Self { hasher: Hasher::new(reference.digest), buffer, hashed: 0, keep }
+        Self { hasher: Hasher::new(reference.digest), buffer, hashed: 0, room }
     }
 
     /// Hashes what has gathered, and then `piece`, which may be too large to copy.
@@ -243,7 +249,8 @@ impl Sink {
     fn flush(&mut self, piece: &str) {
         self.hasher.update(self.buffer.as_bytes().get(self.hashed..).unwrap_or_default());
         self.hasher.update(piece.as_bytes());
-        if self.keep {
+        self.room.update(|room| room.saturating_sub(self.buffer.len() - self.hashed + piece.len()));
+        if self.room.get() > 0 {
             self.buffer.push_str(piece);
         } else {
             self.buffer.clear();
@@ -257,7 +264,7 @@ impl Sink {
     }
 }
 
-impl fmt::Write for Sink {
+impl fmt::Write for Sink<'_> {
     #[inline(always)]
     fn write_str(&mut self, piece: &str) -> fmt::Result {
         if self.buffer.len() + piece.len() > self.hashed + BLOCK {

@@ -3,8 +3,9 @@
 use alloc::{string::String, vec::Vec};
 use core::ops::Range;
 
-use sealwax_c14n::{Document, Error, Path};
+use sealwax_c14n::{Document, Error, Path, error};
 
+use crate::digesting::unverified_room;
 use crate::signature::Signature;
 use crate::{DigestAlgorithm, SignatureDetails, Verifier};
 
@@ -31,22 +32,45 @@ impl Verifier {
     ///
     /// It fails only if the Signature cannot be read or uses something unsupported. It follows IDs to
     /// any position and digests for untrusted signers, so never base a decision on it.
+    ///
+    /// Unless the signature holds, references whose canonical forms are far larger than the input are past a limit.
     pub fn inspect(&self, document: &Document<'_>, signature: &Path) -> Result<Inspection, Error> {
         let (path, signature) = (signature, Signature::read(document, signature)?);
-        let references = self.digest(document, path, &signature, &[], true).map(|digested| {
-            let pairs = signature.signed_info.references.iter().zip(digested);
-            pairs
-                .map(|(reference, digested)| InspectedReference {
-                    span: digested.span,
-                    algorithm: reference.digest,
-                    claimed_digest: reference.digest_value.clone(),
-                    computed_digest: digested.digest,
-                    octets: digested.octets,
-                })
-                .collect()
-        });
         let signer = self.authenticate(document, path, &signature);
+        let room = unverified_room(document);
+        let references = self.follow(document, path, &signature, room).and_then(|references| {
+            if references.iter().all(|it| !it.octets.is_empty()) {
+                return Ok(references);
+            }
+            let is_intact = references.into_iter().all(|it| it.claimed_digest == it.computed_digest);
+            if is_intact && signer.is_ok() {
+                return self.follow(document, path, &signature, usize::MAX);
+            }
+            Err(error!(
+                Limit,
+                "the canonical form has {room} bytes or more, which are shown only for a signature that holds; {}",
+                if is_intact { "the digests match, but the signer is not accepted" } else { "a digest does not match" }
+            ))
+        });
         Ok(Inspection { signed_info: signature.canonical.as_str().into(), signer, references })
+    }
+
+    fn follow(
+        &self,
+        document: &Document<'_>,
+        path: &Path,
+        signature: &Signature,
+        room: usize,
+    ) -> Result<Vec<InspectedReference>, Error> {
+        let pairs = signature.signed_info.references.iter().zip(self.digest(document, path, signature, &[], room)?);
+        let inspected = pairs.map(|(reference, digested)| InspectedReference {
+            span: digested.span,
+            algorithm: reference.digest,
+            claimed_digest: reference.digest_value.clone(),
+            computed_digest: digested.digest,
+            octets: digested.octets,
+        });
+        Ok(inspected.collect())
     }
 }
 

@@ -118,7 +118,7 @@ impl Signer {
             references: &references,
             signature: None,
             expected: &self.signed,
-            keep_octets: false,
+            room: 0.into(),
         }
         .run()?;
 

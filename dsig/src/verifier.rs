@@ -5,7 +5,7 @@ use core::slice;
 
 use sealwax_c14n::{Document, Error, ErrorCode, Path, error, ns::DS};
 
-use crate::digesting::{Digested, Digesting};
+use crate::digesting::{Digested, Digesting, unverified_room};
 use crate::signature::Signature;
 use crate::{
     Allow, Allowed, IdAttributes, KeyInfo, PublicKey, SignatureAlgorithm, SignatureDetails, VerifiedDigest,
@@ -90,8 +90,14 @@ impl Verifier {
         signed: &[Path],
     ) -> Result<Vec<VerifiedOctets>, Error> {
         let limits = document.limits().with_input_bytes(usize::MAX);
-        let verified = self.validate(document, signature, signed, true)?.into_iter();
+        let mut verified = self.validate(document, signature, signed, unverified_room(document))?;
+        if verified.iter().any(|(_, octets)| octets.is_empty()) {
+            // They outgrew their room, but are now known to be what was signed.
+            verified.clear();
+            verified = self.validate(document, signature, signed, usize::MAX)?;
+        }
         verified
+            .into_iter()
             .map(|(digest, octets)| Ok(VerifiedOctets { document: Document::from_text(octets, limits)?, digest }))
             .collect()
     }
@@ -106,7 +112,7 @@ impl Verifier {
         signature: &Path,
         signed: &[Path],
     ) -> Result<Vec<VerifiedDigest>, Error> {
-        Ok(self.validate(document, signature, signed, false)?.into_iter().map(|(digest, _)| digest).collect())
+        Ok(self.validate(document, signature, signed, 0)?.into_iter().map(|(digest, _)| digest).collect())
     }
 
     /// Verifies a signature over plain bytes, as SAML's Redirect binding has.
@@ -134,14 +140,14 @@ impl Verifier {
         document: &Document<'_>,
         path: &Path,
         signed: &[Path],
-        keep_octets: bool,
+        room: usize,
     ) -> Result<Vec<(VerifiedDigest, String)>, Error> {
         if signed.is_empty() {
             return Err(nothing_expected());
         }
         let signature = Signature::read(document, path)?;
         let details = self.authenticate(document, path, &signature)?;
-        let digested = self.digest(document, path, &signature, signed, keep_octets)?;
+        let digested = self.digest(document, path, &signature, signed, room)?;
 
         let mut content: Vec<_> = signature.signed_info.references.iter().map(|it| &*it.digest_value).collect();
         content.sort_unstable();
@@ -196,18 +202,11 @@ impl Verifier {
         path: &Path,
         signature: &Signature,
         expected: &[Path],
-        keep_octets: bool,
+        room: usize,
     ) -> Result<Vec<Digested>, Error> {
         let references = &signature.signed_info.references;
-        Digesting {
-            document,
-            ids: &self.ids,
-            references,
-            signature: Some((path, signature.offset)),
-            expected,
-            keep_octets,
-        }
-        .run()
+        let signature = Some((path, signature.offset));
+        Digesting { document, ids: &self.ids, references, signature, expected, room: room.into() }.run()
     }
 
     /// KeyInfo's only use: telling a wrong key from an altered SignedInfo.

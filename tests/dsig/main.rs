@@ -5,6 +5,7 @@ mod certificates;
 mod diagnostics;
 mod grammar;
 mod key_loading;
+mod memory;
 mod references;
 mod signing;
 mod support;

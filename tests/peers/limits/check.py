@@ -1,5 +1,7 @@
 """Input past each limit is refused as `limit` under a 256 MiB memory cap. Prints how long each refusal took.
 
+Under the same cap, altered content that expands to just below the limit is refused as `digest-mismatch`.
+
 usage: tests/peers/run limits/check SEALWAX
 """
 
@@ -63,6 +65,20 @@ def cases() -> Iterator[Case]:
     yield "canonical SignedInfo, in 40 MiB", [VERIFY], in_signed_info + " " * (36 * MIB), 0
 
 
+def expanding(sealwax: str) -> Case:
+    """41 MB under a genuine signature, whose canonical form would have 630 MB."""
+    sign = [sealwax, "sign", "samples/idp-metadata.xml", "--key", "tests/keys/idp.key"]
+    start, end, rest = subprocess.check_output(sign, text=True).partition("</md:EntityDescriptor>")
+    added = f"<a xmlns:p='urn:{'p' * 66}'>" + "<p:e/>" * 6_850_000 + "</a>"
+    commands = [f"{command} --cert tests/keys/idp.crt" for command in ("verify", "metadata show")]
+    return "altered content that expands", commands, start + added + end + rest, 0
+
+
+def expectations(sealwax: str) -> Iterator[tuple[str, Case]]:
+    yield from (("limit", case) for case in cases())
+    yield "digest-mismatch", expanding(sealwax)
+
+
 def cap_memory() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (256 * MIB, 256 * MIB))
 
@@ -81,15 +97,15 @@ def main(sealwax: str) -> int:
     passed = failed = 0
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "input")
-        for name, commands, content, size in cases():
+        for code, (name, commands, content, size) in expectations(sealwax):
             with file.open("w") as stream:
                 stream.write(content)
                 if size:
                     stream.truncate(size)
             results = [refusal(sealwax, command, file) for command in commands]
             outcomes = [outcome for outcome, _ in results]
-            passed += outcomes.count("limit")
-            failed += len(outcomes) - outcomes.count("limit")
+            passed += outcomes.count(code)
+            failed += len(outcomes) - outcomes.count(code)
             print(f"{name:34} {max(seconds for _, seconds in results):6.3f} s  {' '.join(outcomes)}")
     print(f"limits: {passed} passed, {failed} failed")
     return 1 if failed else 0
