@@ -22,6 +22,32 @@ fn a_key_that_does_not_unwrap_is_opaque() {
 }
 
 #[test]
+fn the_number_of_rsa_operations_does_not_tell_which_one_succeeded() {
+    let parts = Parts::new(Cipher::Aes128Gcm, SECRET);
+    for names in [["sp-encryption", "sp"], ["sp", "sp-encryption"]] {
+        for place in 0..5 {
+            let key = |index| if index == place { parts.key() } else { encrypted_key(&[1; 256]) };
+            let xml = container(&parts.data(&(0..4).map(key).collect::<String>()));
+            let (decryptor, operations) = counting(&names);
+            let opened = open_with(&decryptor, &xml, Coverage::Signed, Allowed::default());
+            assert_eq!(
+                opened.map_err(|error| error.code()),
+                if place < 4 { Ok(SECRET.into()) } else { Err(ErrorCode::Decryption) }
+            );
+            assert_eq!(operations(), 8);
+        }
+    }
+}
+
+#[test]
+fn the_first_key_that_unwraps_is_the_one_used() {
+    let parts = Parts::new(Cipher::Aes128Gcm, SECRET);
+    let wrong = encrypted_key(&wrap("sp-encryption", &[1; 16]));
+    assert_eq!(open(&container(&parts.data(&(parts.key() + &wrong)))).unwrap(), SECRET);
+    assert_opaque(open(&container(&parts.data(&(wrong + &parts.key())))));
+}
+
+#[test]
 fn the_error_of_an_outside_key_is_opaque() {
     let key = OutsideKey(keys::public("sp-encryption"), |_: &Oaep, _: &[u8]| {
         Err(Error::new(ErrorCode::External, "the first byte is not zero"))

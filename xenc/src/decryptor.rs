@@ -58,7 +58,7 @@ impl Decryptor {
         Self::default()
     }
 
-    /// Adds an RSA key. Keys are tried in the order given.
+    /// Adds an RSA key. Every key is tried, and the first in this order that unwraps a content key counts.
     #[must_use]
     pub fn with_key(mut self, key: impl DecryptionKey + 'static) -> Self {
         self.keys.push(Arc::new(key));
@@ -147,10 +147,12 @@ fn modulus_bytes(key: &PublicKey) -> Option<usize> {
 
 fn open(encrypted: &Encrypted, attempts: &[Attempt<'_>]) -> Option<Vec<u8>> {
     let key_bytes = encrypted.cipher.key_bytes();
-    let unwrapped = attempts.iter().find_map(|(key, wrapped)| {
-        let secret = Zeroizing::new(key.decrypt(&wrapped.parameters, &wrapped.ciphertext).ok()?);
-        (secret.len() == key_bytes).then_some(secret)
-    });
+    // Every attempt is made, so that the time does not tell whether one succeeded, or which.
+    let mut unwrapped = None;
+    for (key, wrapped) in attempts {
+        let secret = key.decrypt(&wrapped.parameters, &wrapped.ciphertext).ok().map(Zeroizing::new);
+        unwrapped = unwrapped.or(secret.filter(|secret| secret.len() == key_bytes));
+    }
     // The content is processed even without a key, so that a long ciphertext does not turn the outcome
     // of RSA into a delay that can be measured. The substitute is no secret: what it opens is discarded.
     let substitute = Zeroizing::new(alloc::vec![0; key_bytes]);
