@@ -45,6 +45,7 @@ pub(crate) fn inside(encoded: &[u8]) -> Option<&[u8]> {
     AnyRef::from_der(encoded).ok().map(AnyRef::value)
 }
 
+#[cfg(feature = "pkix")]
 pub(crate) const fn oid(dotted: &str) -> ObjectIdentifier {
     ObjectIdentifier::new_unwrap(dotted)
 }

@@ -91,7 +91,7 @@ pub(crate) fn relative(kind: &str, value: Vec<u8>) -> Vec<u8> {
     tlv(0x31, sequence(&[oid(kind), value]))
 }
 
-fn algorithm(signer: &'static str, digest: DigestAlgorithm) -> Vec<u8> {
+fn usual_algorithm(signer: &'static str, digest: DigestAlgorithm) -> Vec<u8> {
     let choose = |ids: [&str; 4]| oid(ids[[Sha1, Sha256, Sha384, Sha512].iter().position(|&it| it == digest).unwrap()]);
     match key(signer).public_key().kind() {
         KeyKind::Rsa(_) => {
@@ -108,14 +108,6 @@ fn algorithm(signer: &'static str, digest: DigestAlgorithm) -> Vec<u8> {
     }
 }
 
-fn signed(body: Vec<u8>, signer: &'static str, digest: DigestAlgorithm, more: Vec<u8>) -> Vec<u8> {
-    let signature = match key(signer).sign(SignatureAlgorithm::Ecdsa(digest), &body) {
-        Ok(both) => sequence(&both.chunks(both.len() / 2).map(integer).collect::<Vec<_>>()),
-        Err(_) => key(signer).sign(SignatureAlgorithm::Rsa(digest), &body).unwrap(),
-    };
-    sequence(&[body, algorithm(signer, digest), bit_string(&signature), more])
-}
-
 #[derive(Clone)]
 pub(crate) struct Cert {
     pub(crate) subject: Vec<u8>,
@@ -126,6 +118,10 @@ pub(crate) struct Cert {
     pub(crate) dates: [&'static str; 2],
     /// Of all signatures that it bears or makes.
     pub(crate) digest: DigestAlgorithm,
+    /// Makes those signatures RSA-PSS, under these parameters.
+    pub(crate) pss: Option<Vec<u8>>,
+    /// What stands between the key and the extensions.
+    pub(crate) unique_ids: Vec<u8>,
     /// Without any, it is of version 1.
     pub(crate) extensions: Vec<Vec<u8>>,
 }
@@ -135,7 +131,18 @@ impl Cert {
     pub(crate) fn new(name: &str, key: &'static str) -> Self {
         let subject = sequence(&[relative("2.5.4.3", tlv(0x0C, name))]);
         let (issuer, serial, dates) = (subject.clone(), name.len() as u8, [PAST, FUTURE]);
-        Self { subject, key, issuer, issuer_key: key, serial, dates, digest: Sha256, extensions: vec![] }
+        Self {
+            subject,
+            key,
+            issuer,
+            issuer_key: key,
+            serial,
+            dates,
+            digest: Sha256,
+            pss: None,
+            unique_ids: vec![],
+            extensions: vec![],
+        }
     }
 
     pub(crate) fn ca(name: &str, key: &'static str) -> Self {
@@ -151,6 +158,22 @@ impl Cert {
         self
     }
 
+    fn algorithm(&self, signer: &'static str) -> Vec<u8> {
+        match &self.pss {
+            Some(parameters) => sequence(&[oid("1.2.840.113549.1.1.10"), parameters.clone()]),
+            None => usual_algorithm(signer, self.digest),
+        }
+    }
+
+    fn signed(&self, body: Vec<u8>, signer: &'static str, more: Vec<u8>) -> Vec<u8> {
+        let rsa = if self.pss.is_some() { SignatureAlgorithm::RsaPss } else { SignatureAlgorithm::Rsa };
+        let signature = match key(signer).sign(SignatureAlgorithm::Ecdsa(self.digest), &body) {
+            Ok(both) => sequence(&both.chunks(both.len() / 2).map(integer).collect::<Vec<_>>()),
+            Err(_) => key(signer).sign(rsa(self.digest), &body).unwrap(),
+        };
+        sequence(&[body, self.algorithm(signer), bit_string(&signature), more])
+    }
+
     /// The SubjectPublicKeyInfo, and the key's bits in it.
     fn public_key(&self) -> (Vec<u8>, Vec<u8>) {
         let key = key(self.key);
@@ -164,14 +187,15 @@ impl Cert {
         let body = sequence(&[
             if_v3(tlv(0xA0, integer(&[2]))),
             integer(&[self.serial]),
-            algorithm(self.issuer_key, self.digest),
+            self.algorithm(self.issuer_key),
             self.issuer.clone(),
             sequence(&self.dates.map(time)),
             self.subject.clone(),
             self.public_key().0,
+            self.unique_ids.clone(),
             if_v3(tlv(0xA3, sequence(&self.extensions))),
         ]);
-        signed(body, self.issuer_key, self.digest, vec![])
+        self.signed(body, self.issuer_key, vec![])
     }
 
     pub(crate) fn crl(&self, revoked: &[&Self]) -> Vec<u8> {
@@ -182,13 +206,13 @@ impl Cert {
         let entries: Vec<_> = revoked.iter().map(|it| sequence(&[integer(&[it.serial]), time(PAST)])).collect();
         let body = sequence(&[
             integer(&[1]),
-            algorithm(self.key, self.digest),
+            self.algorithm(self.key),
             self.subject.clone(),
             dates.map(time).concat(),
             if entries.is_empty() { vec![] } else { sequence(&entries) },
             tlv(0xA0, sequence(&[extension("2.5.29.20", false, integer(&[1])), more])),
         ]);
-        signed(body, self.key, self.digest, vec![])
+        self.signed(body, self.key, vec![])
     }
 
     /// A SingleResponse about a certificate that this one issued. `rest` follows the CertID.
@@ -201,7 +225,7 @@ impl Cert {
     /// An OCSP response with this certificate attached.
     pub(crate) fn respond(&self, answers: &[Vec<u8>]) -> Vec<u8> {
         let body = sequence(&[tlv(0xA1, &self.subject), time(RECENT), sequence(answers)]);
-        let basic = signed(body, self.key, self.digest, tlv(0xA0, sequence(&[self.der()])));
+        let basic = self.signed(body, self.key, tlv(0xA0, sequence(&[self.der()])));
         sequence(&[tlv(0x0A, [0]), tlv(0xA0, sequence(&[oid("1.3.6.1.5.5.7.48.1.1"), tlv(0x04, basic)]))])
     }
 }

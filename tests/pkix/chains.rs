@@ -125,6 +125,41 @@ fn path_lengths_hold_on_roots_and_intermediates() {
 }
 
 #[test]
+fn a_rollover_certificate_counts_against_an_intermediates_path_length_but_not_a_roots() {
+    let limited = |cert: Cert, most| Cert { extensions: vec![is_ca(Some(most))], ..cert };
+    let new_root = Cert::ca("Root", "p256").by(&root());
+    assert_trusted(&trusting(&limited(root(), 0)), &[&leaf().by(&new_root), &new_root]);
+    assert_untrusted(&trusting(&limited(root(), 0)), &[&leaf().by(&intermediate()), &intermediate()], "than the 0");
+
+    let new = Cert::ca("Intermediate", "p256").by(&intermediate());
+    let leaf = leaf().by(&new);
+    assert_trusted(&trusting(&root()), &[&leaf, &new, &limited(intermediate(), 1)]);
+    assert_untrusted(&trusting(&root()), &[&leaf, &new, &limited(intermediate(), 0)], "self-issued");
+    assert_trusted(&trusting(&new), &[&leaf, &new, &limited(intermediate(), 0)]);
+}
+
+#[test]
+fn unique_ids_and_dates_before_1970_are_refused_by_name() {
+    for place in 0..3 {
+        let changed = |change: &dyn Fn(&mut Cert)| {
+            let mut chain = [leaf().by(&intermediate()), intermediate(), root()];
+            change(&mut chain[place]);
+            signer(&trusting(&chain[2]), &chain.each_ref())
+        };
+        for tag in [0x81, 0x82] {
+            let verdict = changed(&|cert| cert.unique_ids = tlv(tag, [0, 1]));
+            let message = assert_refused(verdict, ErrorCode::UntrustedSignature);
+            assert!(message.contains("issuerUniqueID or subjectUniqueID"), "{message}");
+        }
+        changed(&|cert| cert.dates[0] = "19700101000000Z").unwrap();
+        match changed(&|cert| cert.dates[0] = "19691231235959Z") {
+            of_root if place == 2 => drop(of_root.unwrap()),
+            below => assert!(assert_refused(below, ErrorCode::UntrustedSignature).contains("before 1970")),
+        }
+    }
+}
+
+#[test]
 fn sha1_and_small_keys_are_refused_everywhere_but_in_a_roots_own_signature() {
     let (trust, weak) = (trusting(&root()), Cert { key: "rsa1024", ..intermediate() });
     assert_untrusted(&trust, &[&Cert { digest: Sha1, ..leaf() }], "1.2.840.113549.1.1.5");

@@ -5,6 +5,7 @@ mod chains;
 mod crls;
 mod loading;
 mod ocsp;
+mod pss;
 mod subjects;
 
 use sealwax_c14n::{Writer, ns::DS};

@@ -63,6 +63,79 @@ fn the_string_type_and_the_way_of_writing_do_not_matter() {
     assert_trusted(&tied_to("CN=Zoe"), &[&named(&[relative(CN, tlv(0x13, "Zoe"))])]);
 }
 
+/// `written` is what Sealwax prints for this subject, and it matches that subject and not `other`.
+#[track_caller]
+fn assert_written(written: &str, subject: Vec<u8>, other: Vec<u8>) {
+    assert_eq!(signer(&tied_to(written), &[&named(&[subject])]).unwrap().certificate().unwrap().subject(), written);
+    assert_untrusted(&tied_to(written), &[&named(&[other])], "expected the subject");
+}
+
+#[test]
+fn attribute_types_have_the_labels_that_openssl_prints() {
+    for (label, kind) in [
+        ("description", "2.5.4.13"),
+        ("dnQualifier", "2.5.4.46"),
+        ("pseudonym", "2.5.4.65"),
+        ("initials", "2.5.4.43"),
+        ("unstructuredName", "1.2.840.113549.1.9.2"),
+        ("mail", "0.9.2342.19200300.100.1.3"),
+        ("id-pda-gender", "1.3.6.1.5.5.7.9.3"),
+        ("INN", "1.2.643.3.131.1.1"),
+        ("2.999.0.4294967295", "2.999.0.4294967295"),
+        ("2.5.4.3.1", "2.5.4.3.1"),
+    ] {
+        assert_written(&format!("{label}=a"), utf8(kind, "a"), utf8(CN, "a"));
+    }
+}
+
+#[test]
+fn an_attribute_type_may_hold_a_uuid_and_has_one_encoding() {
+    let typed = |id: &[&[u8]]| tlv(0x31, sequence(&[tlv(0x06, id.concat()), tlv(0x0C, "a")]));
+    let [largest, too_large] = [0x83, 0x87].map(|first| typed(&[&[105, first], &[0xFF; 17], &[0x7F]]));
+    assert_written(&format!("2.25.{}=a", u128::MAX), largest, too_large);
+    assert_written("CN=a", typed(&[&[85, 4, 3]]), typed(&[&[85, 4, 0x80, 3]]));
+    assert_written("CN=a", typed(&[&[85, 4, 3]]), typed(&[&[85, 4, 3, 0x81]]));
+}
+
+#[test]
+fn uid_is_the_user_id_in_any_case() {
+    let (user_id, unique_identifier) =
+        (utf8("0.9.2342.19200300.100.1.1", "a"), utf8("0.9.2342.19200300.100.1.44", "a"));
+    assert_eq!("uid=a".parse::<Subject>().unwrap().to_string(), "UID=a");
+    assert_written("UID=a", user_id.clone(), unique_identifier.clone());
+    assert_written("uniqueIdentifier=a", unique_identifier, user_id);
+}
+
+#[test]
+fn every_string_type_is_text() {
+    let universal = |text: &str| tlv(0x1C, text.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect::<Vec<_>>());
+    assert_written(r"CN=a\F0\9F\90\9D", relative(CN, universal("a🐝")), relative(CN, universal("a")));
+    assert_trusted(&tied_to("CN=#1C0400000061"), &[&named(&[utf8(CN, "a")])]);
+    for tag in [0x12, 0x13, 0x14, 0x16, 0x17, 0x18, 0x1A] {
+        assert_written(r"CN=1\C3\AB", relative(CN, tlv(tag, b"1\xEB")), relative(CN, tlv(0x04, b"1\xEB")));
+    }
+    assert_trusted(&tied_to("CN=#"), &[&named(&[utf8(CN, "#")])]);
+}
+
+#[test]
+fn a_value_that_is_not_text_is_compared_by_its_encoding() {
+    for (written, value) in [
+        ("#03020061", tlv(0x03, b"\0a")),
+        ("#30030C0161", sequence(&[tlv(0x0C, "a")])),
+        ("#0C01FF", tlv(0x0C, [0xFF])),
+        ("#1E03006100", tlv(0x1E, b"\0a\0")),
+        ("#1C050000006100", tlv(0x1C, b"\0\0\0a\0")),
+        ("#1C0400110000", tlv(0x1C, [0, 0x11, 0, 0])),
+    ] {
+        assert_written(&format!("CN={written}"), relative(CN, value), utf8(CN, written));
+    }
+    let with_more = relative(CN, [tlv(0x0C, "a"), tlv(0x0C, "b")].concat());
+    assert_written("CN=a", utf8(CN, "a"), with_more);
+    for written in ["CN=#0C0261", "CN=#0C016161", "CN=#0C016", "2=a", "2..5=a", "2.05=a", "3.1=a", "1.40=a", "2.+5=a"] {
+        assert_refused(written.parse::<Subject>(), ErrorCode::Config);
+    }
+}
+
 #[test]
 fn a_refusal_shows_names_that_can_be_copied() {
     let leaf = named(&[utf8(O, "Firm, Inc."), utf8(CN, "Signer")]);

@@ -8,7 +8,7 @@ use core::{cell::Cell, ptr, time::Duration};
 
 use rustls_pki_types::{CertificateDer, SignatureVerificationAlgorithm, UnixTime};
 use sealwax_c14n::{Error, error};
-use webpki::{EndEntityCert, ExtendedKeyUsageValidator, KeyPurposeIdIter, VerifiedPath};
+use webpki::{DerTypeId, EndEntityCert, ExtendedKeyUsageValidator, KeyPurposeIdIter, VerifiedPath};
 
 use super::{name, signed::Scheme, x509::X509};
 use crate::Timestamp;
@@ -144,7 +144,18 @@ fn explain(fault: &webpki::Error) -> alloc::string::String {
     use webpki::Error::*;
     match fault {
         NameConstraintViolation => "a CA's name constraints forbid a name in it, or are not on DNS names or addresses",
-        PathLenConstraintViolated => "it has more intermediates than one of them allows",
+        PathLenConstraintViolated => {
+            "it has more intermediates than one of them allows; a self-issued certificate for a CA's new key \
+             counts as one, so configure that certificate as a root if there is one"
+        }
+        TrailingData(DerTypeId::CertificateExtensions) => {
+            "a certificate has an issuerUniqueID or subjectUniqueID, which are not supported, or other data where its \
+             extensions belong; have it reissued, or pin the signer's key"
+        }
+        BadDerTime => {
+            "a certificate below the root has a date that is before 1970 or is not DER; have it reissued, or pin the \
+             signer's key"
+        }
         MaximumPathDepthExceeded => "it has more than six intermediates",
         UnsupportedCriticalExtension => "a certificate has a critical extension that is not supported",
         UnsupportedCertVersion => "a certificate below the root is not of version 3",

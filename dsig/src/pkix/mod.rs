@@ -17,6 +17,7 @@
 //! }
 //! ```
 
+mod algorithms;
 mod chain;
 mod crl;
 mod encoding;

@@ -1,9 +1,9 @@
 //! Distinguished names from the strings of RFC 4514.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{string::String, string::ToString, vec::Vec};
 
-use crate::name::{LABELS, text};
 pub(super) use crate::name::{Name, display};
+use crate::name::{Value, labels};
 
 impl Name {
     /// RFC 4514, section 3. Spaces that are not escaped may stand around a separator.
@@ -11,12 +11,17 @@ impl Name {
         let attribute = |written: &str| {
             let (label, value) = written.split_once('=')?;
             let label = label.trim_matches(' ');
-            let known = LABELS.iter().find(|(known, _)| known.eq_ignore_ascii_case(label));
-            Some((known.map(|&(_, kind)| kind).or_else(|| label.parse().ok())?, unescape(value)?))
+            Some((labels::kind(label).or_else(|| is_dotted(label).then(|| label.into()))?, unescape(value)?))
         };
         let relative = |written| split(written, '+').map(attribute).collect();
         split(written, ',').map(relative).collect::<Option<_>>().map(Self::sorted)
     }
+}
+
+/// Whether it is an object identifier, written in the one way in which a certificate's is.
+fn is_dotted(written: &str) -> bool {
+    let arc = |arc: &str| arc.parse::<u128>().ok().filter(|number| number.to_string() == arc);
+    matches!(written.split('.').map(arc).collect::<Option<Vec<_>>>().as_deref(), Some([0 | 1, ..40, ..] | [2, _, ..]))
 }
 
 /// Splits at each separator that is not escaped.
@@ -29,11 +34,14 @@ fn split(written: &str, separator: char) -> impl Iterator<Item = &str> {
     })
 }
 
-fn unescape(written: &str) -> Option<String> {
+fn unescape(written: &str) -> Option<Value> {
     let mut rest = written.trim_start_matches(' ').as_bytes();
-    if let Some(digits) = rest.strip_prefix(b"#") {
-        let (pairs, []) = digits.trim_ascii_end().as_chunks() else { return None };
-        return text(&pairs.iter().map(|&[high, low]| hex(high, low)).collect::<Option<Vec<_>>>()?);
+    // OpenSSL does not escape a `#` that is the whole value.
+    if let [b'#', digits @ ..] = rest.trim_ascii_end()
+        && !digits.is_empty()
+    {
+        let (pairs, []) = digits.as_chunks() else { return None };
+        return Value::from_der(&pairs.iter().map(|&[high, low]| hex(high, low)).collect::<Option<Vec<_>>>()?);
     }
     let mut value = Vec::new();
     while rest.iter().any(|&byte| byte != b' ') {
@@ -46,7 +54,7 @@ fn unescape(written: &str) -> Option<String> {
         value.push(byte);
         rest = after;
     }
-    String::from_utf8(value).ok()
+    String::from_utf8(value).ok().map(Value::Text)
 }
 
 fn hex(high: u8, low: u8) -> Option<u8> {

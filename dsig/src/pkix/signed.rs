@@ -6,29 +6,11 @@ use der::Decode;
 use der::asn1::{ObjectIdentifier, UintRef};
 use rustls_pki_types::{AlgorithmIdentifier, InvalidSignature, SignatureVerificationAlgorithm, alg_id};
 
+use super::algorithms;
 use super::encoding::{bits, inside, members};
-use crate::DigestAlgorithm::{Sha256, Sha384, Sha512};
 use crate::SignatureAlgorithm::{self, Ecdsa, Rsa, RsaPss};
 use crate::crypto::{Curve, EcKey, Key, RsaKey};
 use crate::{KeyKind, PublicKey};
-
-/// All that may sign a certificate, a CRL or an OCSP response. SHA-1 is left out, and no opt-in adds
-/// it: an authority signs what its customers choose, which is what a collision needs.
-const ALGORITHMS: [(AlgorithmIdentifier, SignatureAlgorithm); 12] = [
-    (alg_id::RSA_PKCS1_SHA256, Rsa(Sha256)),
-    (alg_id::RSA_PKCS1_SHA384, Rsa(Sha384)),
-    (alg_id::RSA_PKCS1_SHA512, Rsa(Sha512)),
-    // The same without their NULL parameters, which RFC 4055, section 5, has us accept.
-    (AlgorithmIdentifier::from_slice(b"\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x01\x0b"), Rsa(Sha256)),
-    (AlgorithmIdentifier::from_slice(b"\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x01\x0c"), Rsa(Sha384)),
-    (AlgorithmIdentifier::from_slice(b"\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x01\x0d"), Rsa(Sha512)),
-    (alg_id::RSA_PSS_SHA256, RsaPss(Sha256)),
-    (alg_id::RSA_PSS_SHA384, RsaPss(Sha384)),
-    (alg_id::RSA_PSS_SHA512, RsaPss(Sha512)),
-    (alg_id::ECDSA_SHA256, Ecdsa(Sha256)),
-    (alg_id::ECDSA_SHA384, Ecdsa(Sha384)),
-    (alg_id::ECDSA_SHA512, Ecdsa(Sha512)),
-];
 
 /// The first three fields of a certificate, a CRL or a BasicOCSPResponse.
 #[derive(Clone)]
@@ -46,8 +28,8 @@ impl Signed {
 
     /// The algorithm, or the end of a sentence that says why it is refused.
     pub(super) fn algorithm(&self) -> Result<SignatureAlgorithm, String> {
-        let known = ALGORITHMS.iter().find(|(id, _)| Some(id.as_ref()) == inside(&self.algorithm));
-        known.map(|&(_, algorithm)| algorithm).ok_or_else(|| {
+        let known = algorithms::all().find(|(id, _)| Some(id.as_ref()) == inside(&self.algorithm));
+        known.map(|(_, algorithm)| algorithm).ok_or_else(|| {
             let id = members(&self.algorithm).and_then(|fields| <ObjectIdentifier>::from_der(fields.first()?).ok());
             alloc::format!(
                 "is signed with the algorithm {}; expected RSA or ECDSA with SHA-256, SHA-384 or SHA-512, \
@@ -101,7 +83,7 @@ pub(super) struct Scheme {
 
 impl Scheme {
     pub(super) fn all() -> impl Iterator<Item = Self> {
-        ALGORITHMS.into_iter().flat_map(|(id, algorithm)| {
+        algorithms::all().flat_map(|(id, algorithm)| {
             let keys: &[AlgorithmIdentifier] = match algorithm {
                 Ecdsa(_) => &[alg_id::ECDSA_P256, alg_id::ECDSA_P384, alg_id::ECDSA_P521],
                 Rsa(_) | RsaPss(_) => &[alg_id::RSA_ENCRYPTION],
