@@ -10,8 +10,8 @@ use rustls_pki_types::{CertificateDer, SignatureVerificationAlgorithm, UnixTime}
 use sealwax_c14n::{Error, error};
 use webpki::{DerTypeId, EndEntityCert, ExtendedKeyUsageValidator, KeyPurposeIdIter, VerifiedPath};
 
-use super::{name, signed::Scheme, x509::X509};
-use crate::Timestamp;
+use super::{signed::Scheme, x509::X509};
+use crate::{name, time::Timestamp};
 
 /// The authorities above one signer that are authentic, in date and allowed to issue.
 pub(super) struct Issuers<'a> {

@@ -8,9 +8,10 @@ use alloc::vec::Vec;
 use sealwax_c14n::{Error, error};
 use webpki::{CertRevocationList, OwnedCertRevocationList};
 
-use super::encoding::{field, inside, members, point_names, time};
-use super::{revocation::Status, signed::Signed, x509::X509};
-use crate::{PublicKey, Timestamp};
+use super::encoding::{field, point_names, time};
+use super::{signed::Signed, status::Status, x509::X509};
+use crate::asn1::{inside, members};
+use crate::{key::PublicKey, time::Timestamp};
 
 pub(super) struct Crl {
     list: CertRevocationList<'static>,

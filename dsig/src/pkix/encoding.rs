@@ -6,9 +6,8 @@ use der::asn1::{GeneralizedTime, ObjectIdentifier, UtcTime};
 use der::{Decode, Tag};
 use sealwax_c14n::{Error, error};
 
-use crate::asn1;
-pub(super) use crate::asn1::{inside, members, oid};
-use crate::{Timestamp, base64, pem};
+use crate::asn1::{self, inside, members};
+use crate::{base64, pem, time::Timestamp};
 
 /// The DER of each PEM block with this label, or of the whole input. There is at least one.
 pub(super) fn load(bytes: &[u8], label: &str) -> Result<Vec<Vec<u8>>, Error> {

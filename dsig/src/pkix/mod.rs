@@ -25,6 +25,7 @@ mod name;
 mod ocsp;
 mod revocation;
 mod signed;
+mod status;
 mod subject;
 mod x509;
 
@@ -35,7 +36,7 @@ use sealwax_c14n::{Document, Error, ErrorCode, Path, error};
 
 pub use self::subject::Subject;
 use self::{crl::Crl, ocsp::Response, revocation::Revocation, x509::X509};
-use crate::{Certificate, KeyInfo, PublicKey, Timestamp, Verifier};
+use crate::{certificate::Certificate, key::PublicKey, key_info::KeyInfo, time::Timestamp, verifier::Verifier};
 
 /// The roots and subjects whose certificates may sign for one peer. Clones share their contents.
 ///

@@ -2,8 +2,7 @@
 
 use alloc::{string::String, string::ToString, vec::Vec};
 
-pub(super) use crate::name::{Name, display};
-use crate::name::{Value, labels};
+use crate::name::{Name, Value, labels};
 
 impl Name {
     /// RFC 4514, section 3. Spaces that are not escaped may stand around a separator.

@@ -7,9 +7,10 @@ use der::asn1::ObjectIdentifier;
 use der::{Decode, Tag};
 use sealwax_c14n::{Error, error};
 
-use super::encoding::{extensions, field, inside, members, oid, time};
-use super::{revocation::Status, signed::Signed, x509::X509};
-use crate::{Certificate, DigestAlgorithm, Timestamp, asn1};
+use super::encoding::{extensions, field, time};
+use super::{signed::Signed, status::Status, x509::X509};
+use crate::asn1::{self, inside, members, oid};
+use crate::{algorithm::DigestAlgorithm, certificate::Certificate, time::Timestamp};
 
 const BASIC_RESPONSE: ObjectIdentifier = oid("1.3.6.1.5.5.7.48.1.1");
 

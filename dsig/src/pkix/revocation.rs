@@ -1,42 +1,16 @@
 //! One verdict from all CRLs and OCSP responses: none says revoked, and a current one says good.
 
-use alloc::{format, string::String, sync::Arc, vec::Vec};
-use core::time::Duration;
+use alloc::{sync::Arc, vec::Vec};
 
 use sealwax_c14n::{Error, error};
 
-use super::{crl::Crl, ocsp::Response, x509::X509};
-use crate::Timestamp;
-
-/// How far an authority's clock may be ahead of ours.
-const CLOCK_SKEW: Duration = Duration::from_secs(300);
+use super::{crl::Crl, ocsp::Response, status::Status, x509::X509};
+use crate::time::Timestamp;
 
 #[derive(Clone, Default)]
 pub(super) struct Revocation {
     pub(super) crls: Vec<Arc<Crl>>,
     pub(super) responses: Vec<Arc<Response>>,
-}
-
-/// What one source says about one certificate.
-pub(super) enum Status {
-    Good,
-    /// This holds however old the source is.
-    Revoked,
-    /// With the reason why the source does not settle it.
-    Unknown(String),
-}
-
-impl Status {
-    /// Good, if `source` is current.
-    pub(super) fn good_during(source: &str, this_update: Timestamp, next_update: Timestamp, now: Timestamp) -> Self {
-        if now.saturating_add(CLOCK_SKEW) < this_update {
-            Self::Unknown(format!("its {source} is dated {this_update}, and it is only {now}"))
-        } else if now >= next_update {
-            Self::Unknown(format!("its {source} has been stale since {next_update}, and it is {now}"))
-        } else {
-            Self::Good
-        }
-    }
 }
 
 impl Revocation {

@@ -6,11 +6,11 @@ use der::Decode;
 use der::asn1::{ObjectIdentifier, UintRef};
 use rustls_pki_types::{AlgorithmIdentifier, InvalidSignature, SignatureVerificationAlgorithm, alg_id};
 
-use super::algorithms;
-use super::encoding::{bits, inside, members};
-use crate::SignatureAlgorithm::{self, Ecdsa, Rsa, RsaPss};
+use super::{algorithms, encoding::bits};
+use crate::algorithm::SignatureAlgorithm::{self, Ecdsa, Rsa, RsaPss};
+use crate::asn1::{inside, members};
 use crate::crypto::{Curve, EcKey, Key, RsaKey};
-use crate::{KeyKind, PublicKey};
+use crate::key::{KeyKind, PublicKey};
 
 /// The first three fields of a certificate, a CRL or a BasicOCSPResponse.
 #[derive(Clone)]

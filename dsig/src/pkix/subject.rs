@@ -6,8 +6,8 @@ use core::{fmt, str::FromStr};
 use rustls_pki_types::DnsName;
 use sealwax_c14n::{Error, Quoted, error};
 
-use super::name::{self, Name};
 use super::x509::X509;
+use crate::name::{self, Name};
 
 /// A name that the peer's signing certificates have. It displays and parses as `dns:` and a host
 /// name, or as a distinguished name.

@@ -7,9 +7,10 @@ use der::asn1::ObjectIdentifier;
 use der::{Decode, Tag};
 use sealwax_c14n::{Error, error};
 
-use super::encoding::{self, Extension, bits, extensions, field, inside, members, oid, point_names};
+use super::encoding::{self, Extension, bits, extensions, field, point_names};
 use super::signed::{Signed, is_strong};
-use crate::{Certificate, PublicKey, Timestamp, asn1};
+use crate::asn1::{self, inside, members, oid};
+use crate::{certificate::Certificate, key::PublicKey, time::Timestamp};
 
 const KEY_USAGE: ObjectIdentifier = oid("2.5.29.15");
 const ALTERNATIVE_NAMES: ObjectIdentifier = oid("2.5.29.17");
