@@ -33,7 +33,8 @@ pub fn encode(bytes: impl AsRef<[u8]>) -> String {
     ENGINE.encode(bytes)
 }
 
-/// The content of an element of type base64Binary.
-pub(crate) fn content(element: sealwax_c14n::Cursor<'_, '_>, name: &str) -> Result<Vec<u8>, Error> {
+/// The content of an element of type base64Binary. It is shared with `sealwax-xenc`, and is not API.
+#[doc(hidden)]
+pub fn content(element: sealwax_c14n::Cursor<'_, '_>, name: &str) -> Result<Vec<u8>, Error> {
     decode(element.text()?.as_bytes()).map_err(|fault| error!(Schema, "in {name}, {fault}"))
 }

@@ -10,7 +10,7 @@ use spki::SubjectPublicKeyInfoRef;
 use crate::asn1::{self, Members};
 use crate::certificate::Issuers;
 use crate::crypto::{Curve, EcKey, Key, RsaKey};
-use crate::{Certificate, SignatureAlgorithm, base64, pem};
+use crate::{Certificate, SignatureAlgorithm, pem};
 
 /// The type and size of a key. It displays as `RSA-2048` or `P-256`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,25 +62,7 @@ impl PublicKey {
     /// Every key of a bundle is returned, except those of certificates that issued another in it: a whole pasted chain
     /// trusts its end entity, not its CAs. A CA above a gap in the chain is not recognized, and is returned.
     pub fn load_all(bytes: impl AsRef<[u8]>) -> Result<Vec<Self>, Error> {
-        let bytes = bytes.as_ref();
-        if pem::is_der(bytes) {
-            return Self::from_der(bytes).map(|key| [key].into());
-        }
-        let mut text = pem::text(bytes);
-        // Secret stores often wrap a whole PEM file in base64.
-        if let Some(inner) = base64::decode(&text).ok().filter(|inner| inner.starts_with(b"-----BEGIN ")) {
-            text = pem::text(&inner);
-        }
-        let mut keys = Vec::new();
-        for (label, body) in pem::blocks(&text)? {
-            if label.contains("PRIVATE KEY") || label == "EC PARAMETERS" {
-                continue;
-            }
-            let der = base64::decode(body).map_err(|fault| {
-                error!(Config, "expected a certificate or public key as PEM, DER or base64: {fault}")
-            })?;
-            keys.push(Self::from_der(&der)?);
-        }
+        let keys = pem::public(bytes.as_ref(), Self::from_der)?;
         if keys.is_empty() {
             return Err(error!(Config, "expected a certificate or public key, found only a private key"));
         }

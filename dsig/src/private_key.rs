@@ -1,9 +1,8 @@
 //! Private keys held in memory. With `oaep`, the only module that touches the `rsa` crate.
 
-use alloc::{string::String, sync::Arc, vec::Vec};
+use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
 
-use base64ct::Encoding;
 use der::asn1::{AnyRef, ObjectIdentifier};
 use der::{Decode, Tag};
 use p256::ecdsa::signature::hazmat::PrehashSigner;
@@ -12,7 +11,6 @@ use rsa::rand_core::{TryCryptoRng, TryRng};
 use rsa::traits::PublicKeyParts;
 use sealwax_c14n::{Error, error};
 use spki::AlgorithmIdentifierRef;
-use zeroize::Zeroizing;
 
 use crate::asn1::{self, Members};
 use crate::crypto::{Curve, EcKey, Key, RsaKey};
@@ -72,9 +70,7 @@ impl PrivateKey {
     /// Loads an unencrypted PKCS#8, PKCS#1 or SEC1 key, as PEM, DER or bare base64, to be blinded with `random`.
     /// With the `std` feature, `load` uses the system's randomness.
     pub fn load_with_random(bytes: impl AsRef<[u8]>, random: impl Random + 'static) -> Result<Self, Error> {
-        let bytes = bytes.as_ref();
-        let secret =
-            if pem::is_der(bytes) { Secret::from_der(bytes)? } else { Secret::from_der(&der_in_text(bytes)?)? };
+        let secret = Secret::from_der(&pem::private(bytes.as_ref())?.ok_or_else(not_a_key)?)?;
         let public = PublicKey::new(secret.public()?, None);
         Ok(Self { secret: Arc::new(secret), random: Arc::new(random), algorithm: usual_algorithm(&public), public })
     }
@@ -149,21 +145,6 @@ impl fmt::Debug for PrivateKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("PrivateKey").field("public", &self.public).finish_non_exhaustive()
     }
-}
-
-fn der_in_text(bytes: &[u8]) -> Result<Zeroizing<Vec<u8>>, Error> {
-    let text = Zeroizing::new(pem::text(bytes));
-    if text.contains("ENCRYPTED") {
-        return Err(error!(Config, "the private key is encrypted; decrypt it first, as with `openssl pkey`"));
-    }
-    let mut blocks =
-        pem::blocks(&text)?.into_iter().filter(|(label, _)| label.is_empty() || label.ends_with("PRIVATE KEY"));
-    let (Some((_, body)), None) = (blocks.next(), blocks.next()) else {
-        return Err(error!(Config, "expected exactly one PRIVATE KEY block"));
-    };
-    let mut compact = Zeroizing::new(String::with_capacity(body.len()));
-    compact.extend(body.split_ascii_whitespace());
-    base64ct::Base64Unpadded::decode_vec(compact.trim_end_matches('=')).map(Zeroizing::new).map_err(|_| not_a_key())
 }
 
 fn not_a_key() -> Error {

@@ -162,5 +162,5 @@ pub(crate) fn algorithm<T>(method: &Cursor<'_, '_>, from_uri: fn(&str) -> Result
 }
 
 pub(crate) fn binary(element: Cursor<'_, '_>) -> Result<Vec<u8>, Error> {
-    base64::decode(element.text()?.as_bytes()).map_err(|fault| error!(Schema, "in an encrypted element, {fault}"))
+    base64::content(element, "an encrypted element")
 }

@@ -4,23 +4,9 @@ use alloc::vec::Vec;
 
 use der::asn1::{GeneralizedTime, ObjectIdentifier, UtcTime};
 use der::{Decode, Tag};
-use sealwax_c14n::{Error, error};
 
 use crate::asn1::{self, inside, members};
-use crate::{base64, pem, time::Timestamp};
-
-/// The DER of each PEM block with this label, or of the whole input. There is at least one.
-pub(super) fn load(bytes: &[u8], label: &str) -> Result<Vec<Vec<u8>>, Error> {
-    if pem::is_der(bytes) {
-        return Ok([bytes.to_vec()].into());
-    }
-    let text = pem::text(bytes);
-    let wanted = pem::blocks(&text)?.into_iter().filter(|&(found, _)| found == label || found.is_empty());
-    let decoded: Option<Vec<_>> = wanted.map(|(_, body)| base64::decode(body).ok()).collect();
-    decoded.filter(|all| !all.is_empty() && all.iter().all(|der| pem::is_der(der))).ok_or_else(|| {
-        error!(Config, "expected {label} as PEM, DER or base64, found {} bytes of something else", bytes.len())
-    })
-}
+use crate::time::Timestamp;
 
 /// The optional field `[number]`, whether primitive or constructed.
 pub(super) fn field<'a>(fields: &[&'a [u8]], number: u8) -> Option<&'a [u8]> {

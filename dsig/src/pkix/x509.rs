@@ -7,10 +7,10 @@ use der::asn1::ObjectIdentifier;
 use der::{Decode, Tag};
 use sealwax_c14n::{Error, error};
 
-use super::encoding::{self, Extension, bits, extensions, field, point_names};
+use super::encoding::{Extension, bits, extensions, field, point_names};
 use super::signed::{Signed, is_strong};
 use crate::asn1::{self, inside, members, oid};
-use crate::{certificate::Certificate, key::PublicKey, time::Timestamp};
+use crate::{certificate::Certificate, key::PublicKey, pem, time::Timestamp};
 
 const KEY_USAGE: ObjectIdentifier = oid("2.5.29.15");
 const ALTERNATIVE_NAMES: ObjectIdentifier = oid("2.5.29.17");
@@ -61,7 +61,7 @@ impl X509 {
             }
             Ok(loaded)
         };
-        encoding::load(bytes, "CERTIFICATE")?.into_iter().map(load).collect()
+        pem::labelled(bytes, "CERTIFICATE")?.into_iter().map(load).collect()
     }
 
     pub(super) fn read(certificate: &Certificate) -> Result<Self, Error> {
