@@ -61,6 +61,25 @@ fn a_partial_crl_clears_only_its_own_certificates() {
 }
 
 #[test]
+fn a_partial_crl_clears_an_authority_unless_it_is_only_for_end_entities() {
+    let point = |flag: Vec<u8>| sequence(&[tlv(0xA0, tlv(0xA0, tlv(0x86, "urn:a"))), flag]);
+    let authority = intermediate().with(extension("2.5.29.31", false, sequence(&[point(vec![])])));
+    let partial = |flag| {
+        let upper = root().crl_with(&[], [PAST, FUTURE], extension("2.5.29.28", true, point(flag)));
+        with_crls(&[upper, authority.crl(&[])])
+    };
+    let chain = [&leaf().by(&authority), &authority];
+    assert_trusted(&partial(tlv(0x82, [0xFF])), &chain);
+    assert_trusted(&partial(tlv(0x81, [0])), &chain);
+    assert_untrusted(&partial(tlv(0x81, [0xFF])), &chain, "another distribution point");
+}
+
+#[test]
+fn an_issuer_with_crl_sign_among_its_key_usages_may_sign_crls() {
+    assert_trusted(&trusting(&root().with(key_usage(0x06))).with_crls(root().crl(&[])).unwrap(), &[&leaf()]);
+}
+
+#[test]
 fn another_path_is_taken_around_a_revoked_cross_certificate() {
     let (old, new) = (intermediate(), Cert { serial: 99, ..intermediate() });
     let trust = with_crls(&[root().crl(&[&old]), old.crl(&[])]);

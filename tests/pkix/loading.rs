@@ -26,6 +26,13 @@ fn roots_and_subjects_cannot_be_left_out() {
 }
 
 #[test]
+fn a_certificate_without_basic_constraints_is_a_root_only_if_self_issued_and_of_version_1() {
+    for not_a_root in [Cert::new("Root", "idp").with(key_usage(0x04)), Cert::new("Lower", "other").by(&root())] {
+        assert!(assert_refused(Trust::new([not_a_root.der()], host()), ErrorCode::Config).contains("pin it"));
+    }
+}
+
+#[test]
 fn an_empty_cut_or_mistaken_file_is_never_taken_for_nothing_to_check() {
     let (certificate, crl) = (root().der(), root().crl(&[]));
     for wrong in [&b""[..], b"\n", b"<html>", &crl[..crl.len() - 1], pem("PUBLIC KEY", &crl).as_bytes(), b"\x30\0"] {

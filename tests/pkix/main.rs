@@ -5,6 +5,7 @@ mod chains;
 mod crls;
 mod loading;
 mod ocsp;
+mod pins;
 mod pss;
 mod subjects;
 

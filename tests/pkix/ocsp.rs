@@ -56,6 +56,12 @@ fn nobody_else_may_answer() {
 }
 
 #[test]
+fn a_responder_may_have_no_check_as_a_critical_extension() {
+    let responder = delegate().with(extension("1.3.6.1.5.5.7.48.1.5", true, tlv(0x05, [])));
+    assert_trusted(&answered(&responder, &good()), &[&leaf()]);
+}
+
+#[test]
 fn a_revoked_responder_does_not_count() {
     let crl = root().crl_with(&[&delegate()], [PAST, RECENT], vec![]);
     assert_untrusted(&answered(&delegate(), &good()).with_crls(crl).unwrap(), &[&leaf()], "signed by neither");
