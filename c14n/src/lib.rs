@@ -33,6 +33,7 @@ mod document;
 mod encoding;
 mod error;
 mod event;
+mod id;
 mod limits;
 pub mod ns;
 mod path;
@@ -49,6 +50,8 @@ pub use cursor::{Bookmark, Children, Cursor};
 pub use document::Document;
 pub use error::{Error, ErrorCode, Position, Printable, Quoted};
 pub use event::{Attribute, Element, EndTag, Event, Instruction};
+#[doc(hidden)]
+pub use id::{ID_ATTRIBUTES, is_id_attribute};
 pub use limits::Limits;
 pub use path::{Path, PathMatcher};
 pub use reader::Reader;

@@ -2,7 +2,7 @@
 
 use alloc::{borrow::Cow, string::String, vec::Vec};
 
-use sealwax_c14n::{Element, ns};
+use sealwax_c14n::{Element, is_id_attribute};
 
 /// The attributes that a Reference's `#id` is compared with.
 ///
@@ -37,12 +37,7 @@ impl IdAttributes {
 
     #[inline]
     fn contains(&self, name: (&str, &str)) -> bool {
-        let is_default = match name.1 {
-            "ID" | "AssertionID" | "ResponseID" | "RequestID" => name.0.is_empty(),
-            "Id" => matches!(name.0, "" | ns::WSU),
-            "id" => matches!(name.0, "" | ns::XML),
-            _ => false,
-        };
-        (is_default && !self.without_defaults) || self.added.iter().any(|(namespace, local)| name == (namespace, local))
+        (is_id_attribute(name) && !self.without_defaults)
+            || self.added.iter().any(|(namespace, local)| name == (namespace, local))
     }
 }

@@ -2,7 +2,7 @@
 
 use alloc::{collections::BTreeSet, string::String, vec::Vec};
 
-use sealwax_c14n::{Attribute, Document, Element, Error, Event, ns, trim};
+use sealwax_c14n::{Attribute, Document, Element, Error, Event, is_id_attribute, ns, trim};
 
 use crate::faults;
 use crate::grammar::{Declaration, State};
@@ -157,7 +157,7 @@ impl Validator {
             } else if !declaration.content.other_attributes.admits(namespace) && !is_schema_hint(name) {
                 return Err(faults::attribute(declaration, &attribute));
             }
-            if is_id(name) {
+            if is_id_attribute(name) {
                 self.record_id(element, &attribute)?;
             }
         }
@@ -192,14 +192,4 @@ impl Frame {
 /// XSD allows these on every element. They are not followed: a message does not choose its own schema.
 fn is_schema_hint(name: (&str, &str)) -> bool {
     matches!(name, (ns::XSI, "type" | "schemaLocation" | "noNamespaceSchemaLocation"))
-}
-
-/// Whatever some verifier might resolve a Reference to, declared or not.
-fn is_id((namespace, local): (&str, &str)) -> bool {
-    match local {
-        "ID" | "AssertionID" | "ResponseID" | "RequestID" => namespace.is_empty(),
-        "Id" => matches!(namespace, "" | ns::WSU),
-        "id" => matches!(namespace, "" | ns::XML),
-        _ => false,
-    }
 }
