@@ -3,8 +3,8 @@
 use alloc::{format, string::String, vec::Vec};
 use core::{num::NonZeroUsize, ops::Range};
 
-use sealwax_c14n::ns::{DS, SAML, SAMLP, WSU, XML};
-use sealwax_c14n::{Document, Element, Error, Event, Path, trim};
+use sealwax_c14n::ns::{DS, SAML, SAMLP};
+use sealwax_c14n::{Document, Element, Error, Event, ID_ATTRIBUTES, Path, trim};
 
 use super::clipped;
 
@@ -200,9 +200,7 @@ impl Outline {
 
 impl Node {
     fn new(element: Element<'_>, role: Role) -> Self {
-        let ids =
-            [("", "ID"), ("", "Id"), ("", "id"), ("", "AssertionID"), ("", "ResponseID"), (WSU, "Id"), (XML, "id")];
-        let id = ids.into_iter().find_map(|(namespace, local)| element.attribute_in(namespace, local));
+        let id = ID_ATTRIBUTES.into_iter().find_map(|(namespace, local)| element.attribute_in(namespace, local));
         let label = ["Name", "Value", "Algorithm", "entityID"].into_iter().find_map(|name| element.attribute(name));
         let is_lookalike = role == Role::Other
             && matches!(element.name().1, "Response" | "Assertion" | "Signature")
