@@ -5,6 +5,7 @@ Usage: tests/peers/run pkix/check PKIX-PEER
 
 import contextlib
 import re
+import ssl
 import subprocess
 import sys
 import tempfile
@@ -12,12 +13,15 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from peers.pkix import handmade
+
 KEYS = Path(__file__).resolve().parents[2] / "keys"
 DAY = 86400
 SUBJECT = "/C=DE/O=Müller, Söhne \\+ Co/CN=Signer/emailAddress=sts@example.org"
 CA = "basicConstraints=critical,CA:TRUE\nkeyUsage=critical,keyCertSign,cRLSign"
 LEAF = "basicConstraints=CA:FALSE\nkeyUsage=critical,digitalSignature\nsubjectAltName=DNS:sts.example.org"
 PSS = ("-sigopt", "rsa_padding_mode:pss", "-sigopt", "rsa_pss_saltlen:digest")
+SUBJECT_FORMS = ("RFC2253", "RFC2253,-esc_msb", "RFC2253,oid,dump_all")
 
 # For each verdict, what openssl prints and what we print.
 VERDICTS = {
@@ -69,6 +73,10 @@ def as_authority(name: str, *options: str, crl_extensions: str = "") -> None:
         f"[crl]\nauthorityKeyIdentifier=keyid\n{crl_extensions}\n"
     )
     openssl("ca", "-config", "ca.cnf", *options)
+
+
+def printed_subject(file: str, form: str) -> str:
+    return openssl("x509", "-in", file, "-noout", "-subject", "-nameopt", form).removeprefix("subject=").rstrip("\n")
 
 
 def joined(target: str, files: Sequence[str]) -> str:
@@ -159,9 +167,35 @@ def check_chains(judges: Judges) -> None:
 def check_printed_subjects(judges: Judges) -> None:
     chain = joined("chain", ["leaf.pem", "ca.pem"])
     theirs = openssl("verify", "-trusted", "root.pem", "-untrusted", chain, chain)
-    for form in ("RFC2253", "RFC2253,-esc_msb", "RFC2253,oid,dump_all"):
-        subject = openssl("x509", "-in", "leaf.pem", "-noout", "-subject", "-nameopt", form).removeprefix("subject=")
-        judges.compare("good", theirs, str(int(time.time())), subject.strip(), "root.pem", chain)
+    for form in SUBJECT_FORMS:
+        judges.compare("good", theirs, str(int(time.time())), printed_subject("leaf.pem", form), "root.pem", chain)
+
+
+def check_encodings(judges: Judges) -> None:
+    """What openssl reads but does not write. Each certificate is a copy of one that it wrote, changed and signed again."""
+    issue("model", "sp", "root", LEAF)
+    model = ssl.PEM_cert_to_DER_cert(Path("model.pem").read_text())
+
+    def reissue(changes: dict[int, bytes], *options: str) -> None:
+        body, algorithm = handmade.changed_body(model, changes)
+        Path("body").write_bytes(body)
+        openssl("dgst", "-sha256", *options, "-sign", "root.key", "-out", "signature", "body")
+        der = handmade.certificate(body, algorithm, Path("signature").read_bytes())
+        Path("changed.pem").write_text(ssl.DER_cert_to_PEM_cert(der))
+
+    for algorithm in handmade.pss_algorithms():
+        reissue({handmade.ALGORITHM: algorithm}, *PSS)
+        judges.chain("good", "changed")
+
+    for name, is_required in handmade.subjects(openssl("list", "-objects")):
+        reissue({handmade.SUBJECT: name})
+        theirs = openssl("verify", "-trusted", "root.pem", "changed.pem", check=False)
+        if not is_required and "Could not read certificate" in theirs:
+            continue
+        for form in SUBJECT_FORMS:
+            # The one label that differs: RFC 4514 makes `uid` the same as `UID`.
+            subject = printed_subject("changed.pem", form).replace(",uid=", ",uniqueIdentifier=")
+            judges.compare("good", theirs, str(int(time.time())), subject, "root.pem", "changed.pem")
 
 
 def check_crls(judges: Judges) -> None:
@@ -207,7 +241,7 @@ def main(peer: str) -> None:
         as_authority("ca", "-valid", "leaf.pem")
         as_authority("ca", "-revoke", "revoked.pem", "-crl_reason", "keyCompromise")
         as_authority("root", "-gencrl", "-out", "root.crl")
-        for check in (check_chains, check_printed_subjects, check_crls, check_ocsp):
+        for check in (check_chains, check_printed_subjects, check_encodings, check_crls, check_ocsp):
             check(judges)
     print(f"openssl: the same verdict on {judges.cases} chains, CRLs and OCSP responses")
 
