@@ -91,6 +91,12 @@ fn the_leaf_needs_a_signing_key_usage_if_it_has_any() {
 }
 
 #[test]
+fn an_extended_key_usage_must_list_identifiers() {
+    let malformed = extension("2.5.29.37", false, sequence(&[oid("1.3.6.1.5.5.7.3.1"), tlv(0x05, [])]));
+    assert_untrusted(&trusting(&root()), &[&leaf().with(malformed)], "is refused");
+}
+
+#[test]
 fn issuers_need_key_cert_sign() {
     let (trust, below) = (trusting(&root()), leaf().by(&intermediate()));
     assert_trusted(&trust, &[&below, &intermediate().with(key_usage(0x04))]);
