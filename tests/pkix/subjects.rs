@@ -137,6 +137,12 @@ fn a_value_that_is_not_text_is_compared_by_its_encoding() {
 }
 
 #[test]
+fn a_colon_does_not_make_a_distinguished_name_a_host() {
+    let written = format!("CN=urn:{HOST}");
+    assert_written(&written, utf8(CN, &format!("urn:{HOST}")), utf8(CN, "Signer"));
+}
+
+#[test]
 fn a_refusal_shows_names_that_can_be_copied() {
     let leaf = named(&[utf8(O, "Firm, Inc."), utf8(CN, "Signer")]);
     assert_untrusted(&tied_to("CN=x"), &[&leaf], r#"found "CN=Signer,O=Firm\, Inc." and "dns:sts.example.org""#);
