@@ -51,3 +51,14 @@ build_released_node() {
     install -D -t "$TOOLS/$RELEASED/examples" "$source/target/debug/examples/sso-node"
     rm -r "$source"
 }
+
+# Leaves the rest of the step out if $SHARED is missing, which is a failure under CI.
+needs_shared() {
+    [[ ! -d $SHARED ]] || return 0
+    if [[ -n ${CI:-} ]]; then
+        echo "error: $SHARED is missing, and CI is set" >&2
+        exit 1
+    fi
+    echo "skipped, for lack of $SHARED: ${0##*/}${1:+ ($1)}" | tee -a "${SKIPPED:-/dev/null}"
+    exit 0
+}

@@ -44,33 +44,22 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-// Each folder imports only from those above it in this list: docs/architecture.md.
-mod protocol;
-
-mod binding;
-
-mod metadata;
-mod state;
-
-mod trust;
-
 mod assertion;
-
-mod logout;
-
-mod sso;
-
-#[cfg(feature = "issuing")]
-pub mod issuing;
-
-#[cfg(feature = "tokens")]
-pub mod token;
-
-#[cfg(feature = "serde")]
-mod json;
-
+mod binding;
 #[cfg(feature = "explain")]
 mod explain;
+#[cfg(feature = "issuing")]
+pub mod issuing;
+#[cfg(feature = "serde")]
+mod json;
+mod logout;
+mod metadata;
+mod protocol;
+mod sso;
+mod state;
+#[cfg(feature = "tokens")]
+pub mod token;
+mod trust;
 
 pub use assertion::Assertion;
 pub use assertion::attribute::{Attribute, AttributeValue, XmlValue};

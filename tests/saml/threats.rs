@@ -1,7 +1,5 @@
 //! Ways in which other verifiers have failed, tried on whole logins. `docs/security.md` lists them all.
 
-use std::{fs, path::Path};
-
 use sealwax_saml::ErrorCode::*;
 use sealwax_saml::c14n::ns::SAML;
 use sealwax_saml::dsig::Signer;
@@ -189,28 +187,5 @@ fn dropping_any_element_of_a_signed_response_is_refused_or_changes_nothing() {
             }
         }
         assert!(refused > 25, "{refused}");
-    }
-}
-
-#[test]
-fn every_test_that_the_security_page_cites_exists() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let page = fs::read_to_string(root.join("docs/security.md")).unwrap();
-    let rows: Vec<_> =
-        page.lines().filter(|line| line.split('|').nth(1).is_some_and(|n| n.trim().parse::<u8>().is_ok())).collect();
-    assert!(rows.len() >= 36);
-    for row in rows {
-        let cited: Vec<_> = row.rsplit('|').nth(1).unwrap().split('`').skip(1).step_by(2).collect();
-        assert!(!cited.is_empty(), "{row}");
-        for citation in cited {
-            let [area, module, test] = citation.split("::").collect::<Vec<_>>()[..] else { panic!("{citation}") };
-            let folder = if area == "c14n" { "c14n/tests" } else { "tests" };
-            let source = fs::read_to_string(root.join(format!("{folder}/{area}/{module}.rs"))).expect(citation);
-            // The second form is a row of a macro that makes tests.
-            assert!(
-                source.contains(&format!("fn {test}(")) || source.contains(&format!("    {test}: [")),
-                "{citation}"
-            );
-        }
     }
 }

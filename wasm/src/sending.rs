@@ -7,7 +7,6 @@ use sealwax_saml::{
 };
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
-use crate::input::Input;
 use crate::messages::instant;
 use crate::receiving::{Provider, Receiver};
 use crate::{Result, json};

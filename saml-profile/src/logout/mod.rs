@@ -9,8 +9,7 @@ use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::{Random, Timestamp};
 use sealwax_schemas::Validator;
 
-use self::request::LogoutRequest;
-use self::request::{Sender, significant};
+use self::request::{LogoutRequest, Sender, significant};
 use crate::assertion::name_id::NameId;
 use crate::binding::Parameter;
 use crate::binding::endpoint::{Binding, Endpoint, choose};

@@ -38,7 +38,7 @@ impl<'m> Unverified<'m> {
                 "a login Response may not use the Redirect binding (SAML Profiles 4.1.2); have the provider post it"
             ));
         }
-        let (envelope, assertion) = Envelope::read(message.unverified_document(), Source::Input)?;
+        let (envelope, assertion) = Envelope::read(message.unverified_document())?;
         Ok(Self { message, survey, envelope, assertion })
     }
 
@@ -52,7 +52,7 @@ impl<'m> Unverified<'m> {
         response: Option<&'m Verified<'m>>,
     ) -> Result<(Envelope, Result<Place<'m>, Error>), Error> {
         let (envelope, child) = match response {
-            Some(response) => Envelope::read(response.document(), Source::Signed)?,
+            Some(response) => Envelope::read(response.document())?,
             None => (self.envelope, self.assertion.clone()),
         };
         let place = match (child, self.assertion, response) {
@@ -70,7 +70,7 @@ impl<'m> Unverified<'m> {
             )),
             (None, ..) => Err(error!(Profile, "the Response reports success but holds no assertion")),
         };
-        Ok((envelope, place))
+        Ok((Envelope { is_signed: response.is_some(), ..envelope }, place))
     }
 }
 
@@ -123,16 +123,10 @@ impl Place<'_> {
 
 /// A Response up to its assertion, of which the schema allows at most one.
 pub(super) struct Envelope {
-    source: Source,
+    is_signed: bool,
     header: Header,
     issuer: Option<String>,
     status: Status,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Source {
-    Input,
-    Signed,
 }
 
 #[derive(Clone)]
@@ -142,7 +136,7 @@ enum Child<'d> {
 }
 
 impl Envelope {
-    fn read<'d>(document: &'d Document<'_>, source: Source) -> Result<(Self, Option<Child<'d>>), Error> {
+    fn read<'d>(document: &'d Document<'_>) -> Result<(Self, Option<Child<'d>>), Error> {
         let mut reader = document.reader();
         let root = reader.root()?;
         expect_name(root.element(), RESPONSE)?;
@@ -160,7 +154,7 @@ impl Envelope {
             }
         }
         let status = status.ok_or_else(|| error!(Schema, "the Response has no Status"))?;
-        Ok((Self { source, header, issuer, status }, assertion))
+        Ok((Self { is_signed: false, header, issuer, status }, assertion))
     }
 
     /// Checks the Issuer, status, Destination and InResponseTo. Returns whether it is signed as the answer to `pending`.
@@ -173,15 +167,15 @@ impl Envelope {
     ) -> Result<bool, Error> {
         self.issuer.as_deref().map_or(Ok(()), |issuer| peer.check_issuer("Response", issuer))?;
         let answers = self.header.in_response_to.as_deref();
-        let addressing = self.header.check_destination(sp.acs_url(), self.source == Source::Signed);
+        let addressing = self.header.check_destination(sp.acs_url(), self.is_signed);
         let addressing = addressing.and(answers.map_or(Ok(()), |id| check_in_response_to("Response", id, pending)));
         let is_open = |pending: &PendingRequest| answers.is_some() && pending.claim(Purpose::Login, now).is_ok();
-        let signed = match self.source {
-            Source::Input => Signed::No,
-            Source::Signed if addressing.is_ok() && pending.is_none_or(is_open) => Signed::ForUs,
-            Source::Signed => Signed::ForAnother,
+        let signed = match self.is_signed {
+            false => Signed::No,
+            true if addressing.is_ok() && pending.is_none_or(is_open) => Signed::ForUs,
+            true => Signed::ForAnother,
         };
         self.status.expect_success(signed)?;
-        addressing.map(|()| self.source == Source::Signed && answers.is_some())
+        addressing.map(|()| self.is_signed && answers.is_some())
     }
 }
