@@ -57,7 +57,7 @@ impl<'m> Unverified<'m> {
         };
         let place = match (child, self.assertion, response) {
             (Some(Child::Encrypted(element)), Some(Child::Encrypted(original)), _) => {
-                Ok(Place::Encrypted { original, signed: response.map(|response| (response, element)) })
+                Ok(Place::Encrypted(original, response.map(|response| (response, element))))
             }
             (Some(Child::Plain(_)), ..) if self.survey.assertion_is_signed => {
                 let part = response.map_or(SignedPart::Assertion, |_| SignedPart::Both);
@@ -79,10 +79,8 @@ pub(super) enum Place<'m> {
     InSignedResponse(&'m Verified<'m>, Bookmark<'m>),
     /// It is verified in the input, since the Response's canonical form may have dropped declarations that it needs.
     UnderOwnSignature(&'m Document<'m>, SignedPart),
-    Encrypted {
-        original: Bookmark<'m>,
-        signed: Option<(&'m Verified<'m>, Bookmark<'m>)>,
-    },
+    /// In the input, and in the Response if that is signed.
+    Encrypted(Bookmark<'m>, Option<(&'m Verified<'m>, Bookmark<'m>)>),
 }
 
 impl Place<'_> {
@@ -92,7 +90,7 @@ impl Place<'_> {
         mut opener: Opener<'_>,
         now: Timestamp,
     ) -> Result<(Assertion, Protection), Error> {
-        let was_encrypted = matches!(self, Self::Encrypted { .. });
+        let was_encrypted = matches!(self, Self::Encrypted(..));
         let (assertion, signed_part) = match self {
             Self::InSignedResponse(response, element) => {
                 (element.read(|element| Assertion::read(element, response, &mut opener))?, SignedPart::Response)
@@ -101,19 +99,13 @@ impl Place<'_> {
                 let verified = peer.verify(input, &Path::named_root(RESPONSE).child(ASSERTION), now)?;
                 (Assertion::read_root(&verified, &mut opener)?, part)
             }
-            Self::Encrypted { original, signed } => {
-                let response_is_signed = signed.is_some();
+            Self::Encrypted(original, signed) => {
+                let own = if signed.is_some() { SignedPart::Both } else { SignedPart::Assertion };
                 let opened = original.read(|original| match signed {
-                    Some((response, element)) => {
-                        element.read(|it| opener.open_assertion(original, Some((response, it))))
-                    }
+                    Some((response, copy)) => copy.read(|copy| opener.open_assertion(original, Some((response, copy)))),
                     None => opener.open_assertion(original, None),
                 })?;
-                let part = match (response_is_signed, opened.has_own_signature) {
-                    (true, true) => SignedPart::Both,
-                    (true, false) => SignedPart::Response,
-                    (false, _) => SignedPart::Assertion,
-                };
+                let part = if opened.has_own_signature { own } else { SignedPart::Response };
                 (Assertion::read_root(&opened.verified, &mut opener)?, part)
             }
         };
