@@ -124,7 +124,12 @@ impl SsoBuilder {
             metadata = metadata.with_signing_certificate(certificate.clone()).with_signed_requests();
         }
         let metadata = (self.edit_metadata)(metadata).to_xml()?;
-        let providers = Arc::new(Providers::new(&self.sp, settings.request.clone(), self.clock.clone()));
+        let providers = Arc::new(Providers::new(
+            &self.sp,
+            settings.request.clone(),
+            settings.signing_key.is_some(),
+            self.clock.clone(),
+        ));
         let records = Records::new(self.store, &self.sp, self.clock);
         Ok(Sso(Arc::new(App { settings, site, metadata, providers, records, workers: Workers::new() })))
     }

@@ -6,7 +6,7 @@
 //! use sealwax_axum::{Sso, User};
 //!
 //! async fn home(user: User) -> String {
-//!     format!("Hello, {}", user.attribute_values("displayName").next().unwrap_or("you"))
+//!     format!("Hello, {}", user.profile().display_name().unwrap_or("you"))
 //! }
 //!
 //! #[tokio::main]

@@ -1,4 +1,6 @@
-//! Where the routes are. All of it comes from configuration, and none from a request's Host header.
+//! Where the routes are. All of it comes from configuration, and a request's Host header only selects.
+
+use std::collections::BTreeSet;
 
 use axum::http::Uri;
 use sealwax_saml::c14n::{Quoted, error};
@@ -11,7 +13,8 @@ pub(crate) struct Site {
     /// As a browser writes it in an Origin header.
     pub(crate) origin: String,
     pub(crate) is_https: bool,
-    pub(crate) acs: String,
+    /// The first is the usual one.
+    pub(crate) consumers: Vec<Consumer>,
     pub(crate) finish: String,
     pub(crate) login: String,
     pub(crate) logout: String,
@@ -19,6 +22,14 @@ pub(crate) struct Site {
     pub(crate) slo: String,
     /// Applications on one host share its cookies, whatever their ports. Each but the usual one has this in its names.
     cookie_tag: String,
+}
+
+/// One of our ACS URLs.
+#[derive(Debug)]
+pub(crate) struct Consumer {
+    url: String,
+    pub(crate) origin: String,
+    pub(crate) path: String,
 }
 
 impl Site {
@@ -34,7 +45,14 @@ impl Site {
             None => beside("slo"),
         };
         let [finish, login, logout, metadata] = ["finish", "login", "logout", "metadata"].map(beside);
-        let mut paths = [&acs, &finish, &login, &logout, &metadata, &slo];
+        let is_https = origin.starts_with("https:");
+        let consumer = |url: &String| split(url).map(|(origin, path)| Consumer { url: url.clone(), origin, path });
+        let consumers = sp.acs_urls().iter().map(consumer).collect::<Result<Vec<_>, _>>()?;
+        if consumers.iter().any(|consumer| consumer.origin.starts_with("https:") != is_https) {
+            return Err(error!(Config, "the ACS URLs must all be https, or all http, since they share cookies' names"));
+        }
+        let acs_paths: BTreeSet<_> = consumers.iter().map(|consumer| &consumer.path).collect();
+        let mut paths: Vec<_> = acs_paths.into_iter().chain([&finish, &login, &logout, &metadata, &slo]).collect();
         paths.sort();
         if let Some([path, _]) = paths.array_windows().find(|[a, b]| a == b) {
             return Err(error!(Config, "two routes would be at {path}; give the ACS or logout URL another path"));
@@ -44,17 +62,13 @@ impl Site {
             (false, "/saml/login") => String::new(),
             _ => format!("{:.16}-", hash(&[&origin, &login])),
         };
-        Ok(Self {
-            is_https: origin.starts_with("https:"),
-            origin,
-            acs,
-            finish,
-            login,
-            logout,
-            metadata,
-            slo,
-            cookie_tag,
-        })
+        Ok(Self { is_https, origin, consumers, finish, login, logout, metadata, slo, cookie_tag })
+    }
+
+    /// The ACS URL on `host`, if that is not the usual one's. A login must end where its cookie is.
+    pub(crate) fn acs_url_at(&self, host: &str) -> Option<&str> {
+        let (origin, _) = split(&format!("{}://{host}/", if self.is_https { "https" } else { "http" })).ok()?;
+        self.consumers.iter().find(|consumer| consumer.origin == origin && origin != self.origin).map(|it| &*it.url)
     }
 
     pub(crate) fn cookie_name(&self, purpose: &str) -> String {

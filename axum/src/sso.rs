@@ -56,6 +56,11 @@ impl Sso {
         self.0.service_provider()
     }
 
+    /// Why no login could start, for each trusted provider of which that is so. Each is also logged when it is added.
+    pub fn login_problems(&self) -> Vec<Error> {
+        self.0.providers.login_problems()
+    }
+
     /// A link that logs in at the provider with this entity ID, or at the only one, and then leads to `return_to`.
     pub fn login_url(&self, provider: Option<&str>, return_to: &str) -> String {
         self.0.site.login_url(provider, return_to)

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sealwax_saml::{Attribute, AttributeValue, NameId, Timestamp};
+use sealwax_saml::{Attribute, AttributeValue, NameId, Profile, ProfileNames, Timestamp};
 
 use crate::records::formats::StoredLogin;
 
@@ -24,6 +24,7 @@ pub struct User {
     session_index: Option<String>,
     authn_classes: Vec<String>,
     expires_at: Timestamp,
+    profile_names: ProfileNames,
 }
 
 impl User {
@@ -35,6 +36,11 @@ impl User {
     /// The user's name at that provider. Some send only attributes, or a [blank](NameId::is_blank) name, which is nobody's.
     pub fn name_id(&self) -> Option<&NameId> {
         self.name_id.as_ref()
+    }
+
+    /// The user's email address, names and groups, by the provider's current settings. It is empty while that is withdrawn.
+    pub fn profile(&self) -> Profile<'_> {
+        self.profile_names.read(self.name_id(), &self.attributes)
     }
 
     /// The attributes, with those values that have [text](AttributeValue::as_text).
@@ -68,7 +74,7 @@ impl User {
         requirement.check_kept_with_classes(&self.issuer, &self.attributes, &self.authn_classes)
     }
 
-    pub(crate) fn from_stored(login: StoredLogin) -> Self {
+    pub(crate) fn from_stored(login: StoredLogin, profile_names: ProfileNames) -> Self {
         let StoredLogin { issuer, name_id, attributes, session_indexes, authn_classes, expires_at, .. } = login;
         let attributes = attributes.into_iter().map(|stored| {
             let attribute = Attribute::new(stored.name, stored.values);
@@ -76,7 +82,15 @@ impl User {
             stored.friendly_name.into_iter().fold(attribute, Attribute::with_friendly_name)
         });
         let (name_id, session_index) = (name_id.map(NameId::from), session_indexes.into_iter().next());
-        Self { issuer, name_id, attributes: attributes.collect(), session_index, authn_classes, expires_at }
+        Self {
+            issuer,
+            name_id,
+            attributes: attributes.collect(),
+            session_index,
+            authn_classes,
+            expires_at,
+            profile_names,
+        }
     }
 }
 

@@ -43,6 +43,7 @@ mod scope;
 mod selection;
 mod text;
 mod tokens;
+mod web_page;
 mod writer;
 
 pub use canonical::{Canonicalizer, Method};

@@ -11,7 +11,8 @@ use core::fmt;
 use xmlparser::{Stream, Token, Tokenizer, XmlCharExt};
 
 use crate::text::{self, Form, Text};
-use crate::{Error, ErrorCode, Position, Quoted, scan};
+use crate::web_page;
+use crate::{Error, Position, Quoted, scan};
 
 /// A name as it is written, and its two parts.
 #[derive(Clone, Copy, Debug, Default)]
@@ -271,7 +272,7 @@ impl<'a> Tokens<'a> {
 
     #[cold]
     pub(crate) fn malformed(&self, offset: usize, message: impl fmt::Display) -> Error {
-        self.locate(offset, Error::new(ErrorCode::MalformedXml, message))
+        self.locate(offset, web_page::or_malformed(self.text, &message))
     }
 
     #[cold]

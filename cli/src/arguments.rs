@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use sealwax_saml::dsig::IdAttributes;
-use sealwax_saml::{Allow, Error, Limits, Metadata, SignedPart, Timestamp};
+use sealwax_saml::{Allow, Error, Limits, Metadata, ServiceProvider, SignedPart, Timestamp};
 
 use crate::input::Input;
 
@@ -69,7 +69,8 @@ impl LimitArgs {
 
 #[derive(Args)]
 pub(crate) struct AllowArgs {
-    /// Opt in to sha1, rsa-1024, cbc-unsigned or no-authn-statement; repeatable
+    /// Opt in to sha1, rsa-1024, cbc-unsigned, no-authn-statement, unsigned-logout-response, no-bearer-expiry or
+    /// stray-in-response-to; repeatable
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     allow: Vec<Allow>,
 }
@@ -123,6 +124,12 @@ impl IdArgs {
             ids.with(name.strip_prefix('{').and_then(|name| name.split_once('}')).unwrap_or(("", name)))
         })
     }
+}
+
+/// The first URL is the default one.
+pub(crate) fn service_provider(entity_id: &str, acs_urls: &[String]) -> ServiceProvider {
+    let sp = ServiceProvider::new(entity_id, acs_urls.first().map_or("", String::as_str));
+    acs_urls.iter().fold(sp, |sp, url| sp.with_acs_url(url))
 }
 
 #[derive(Clone, Copy, ValueEnum)]

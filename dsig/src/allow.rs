@@ -18,10 +18,24 @@ pub enum Allow {
     CbcUnsigned,
     /// `no-authn-statement`: a SAML login without an AuthnStatement.
     NoAuthnStatement,
+    /// `unsigned-logout-response`: an unsigned answer to our own LogoutRequest. Never an unsigned request.
+    UnsignedLogoutResponse,
+    /// `no-bearer-expiry`: a login whose bearer confirmation has no NotOnOrAfter, if its Conditions have one.
+    NoBearerExpiry,
+    /// `stray-in-response-to`: an InResponseTo in a login that is otherwise accepted as unsolicited.
+    StrayInResponseTo,
 }
 
 impl Allow {
-    const ALL: [Self; 4] = [Self::Sha1, Self::Rsa1024, Self::CbcUnsigned, Self::NoAuthnStatement];
+    const ALL: [Self; 7] = [
+        Self::Sha1,
+        Self::Rsa1024,
+        Self::CbcUnsigned,
+        Self::NoAuthnStatement,
+        Self::UnsignedLogoutResponse,
+        Self::NoBearerExpiry,
+        Self::StrayInResponseTo,
+    ];
 
     fn name(self) -> &'static str {
         match self {
@@ -29,6 +43,9 @@ impl Allow {
             Self::Rsa1024 => "rsa-1024",
             Self::CbcUnsigned => "cbc-unsigned",
             Self::NoAuthnStatement => "no-authn-statement",
+            Self::UnsignedLogoutResponse => "unsigned-logout-response",
+            Self::NoBearerExpiry => "no-bearer-expiry",
+            Self::StrayInResponseTo => "stray-in-response-to",
         }
     }
 }
@@ -44,7 +61,7 @@ impl FromStr for Allow {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         Self::ALL.into_iter().find(|allow| allow.name() == name).ok_or_else(|| {
-            error!(Config, "expected sha1, rsa-1024, cbc-unsigned or no-authn-statement, found {}", Quoted::new(name))
+            error!(Config, "expected {}, found {}", Self::ALL.map(Self::name).join(" or "), Quoted::new(name))
         })
     }
 }

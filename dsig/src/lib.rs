@@ -42,6 +42,7 @@ mod asn1;
 pub mod base64;
 mod certificate;
 mod crypto;
+mod diagnosis;
 mod digesting;
 mod id;
 #[cfg(feature = "inspect")]
@@ -72,6 +73,8 @@ mod verifier;
 pub use algorithm::{DigestAlgorithm, SignatureAlgorithm};
 pub use allow::{Allow, Allowed};
 pub use certificate::Certificate;
+#[doc(hidden)]
+pub use diagnosis::DerValue;
 pub use id::IdAttributes;
 #[cfg(feature = "inspect")]
 pub use inspect::{InspectedReference, Inspection};

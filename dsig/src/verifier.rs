@@ -1,15 +1,15 @@
 //! Core validation (XML Signature 1.1, section 3.2), with the signature checked before any digest.
 
-use alloc::{format, string::String, vec::Vec};
+use alloc::{string::String, vec::Vec};
 use core::slice;
 
 use sealwax_c14n::{Document, Error, ErrorCode, Path, error, ns::DS};
 
+use crate::diagnosis::{DerValue, REFORMATTING};
 use crate::digesting::{Digested, Digesting, unverified_room};
 use crate::signature::Signature;
 use crate::{
-    Allow, Allowed, IdAttributes, KeyInfo, PublicKey, SignatureAlgorithm, SignatureDetails, VerifiedDigest,
-    VerifiedOctets,
+    Allow, Allowed, IdAttributes, PublicKey, SignatureAlgorithm, SignatureDetails, VerifiedDigest, VerifiedOctets,
 };
 
 /// The keys and opt-ins of one signer.
@@ -33,9 +33,6 @@ pub struct Verifier {
     allowed: Allowed,
     ids: IdAttributes,
 }
-
-const REFORMATTING: &str = "reformatting is a likely cause: pretty-printing, re-indenting or re-encoding signed XML \
-                            changes it, so use the original bytes";
 
 impl Verifier {
     /// Trusts signatures by any of `keys`.
@@ -125,11 +122,7 @@ impl Verifier {
         self.allowed.check_digest(algorithm.digest())?;
         let mut keys = self.keys.iter().enumerate();
         let Some((key_index, key)) = keys.find(|(_, key)| key.made(algorithm, message, signature)) else {
-            return Err(error!(
-                UntrustedSignature,
-                "no trusted key made this {algorithm} signature ({})",
-                self.describe_keys()
-            ));
+            return Err(self.untrusted(algorithm, signature));
         };
         self.allowed.check_key(key.kind())?;
         Ok(SignatureDetails { key: key.clone(), key_index, algorithm, references: 0 })
@@ -188,7 +181,7 @@ impl Verifier {
         signed_info.references.iter().try_for_each(|reference| self.allowed.check_digest(reference.digest))?;
         match self.verify_bytes(signed_info.algorithm, canonical.as_str().as_bytes(), value) {
             Ok(details) => Ok(SignatureDetails { references: signed_info.references.len(), ..details }),
-            Err(fault) if fault.code() == ErrorCode::UntrustedSignature => {
+            Err(fault) if fault.code() == ErrorCode::UntrustedSignature && !DerValue::caused(&fault) => {
                 Err(error!(UntrustedSignature, "{fault}; {}", self.diagnose(document, path))
                     .at(document.position(*offset)))
             }
@@ -207,33 +200,6 @@ impl Verifier {
         let references = &signature.signed_info.references;
         let signature = Some((path, signature.offset));
         Digesting { document, ids: &self.ids, references, signature, expected, room: room.into() }.run()
-    }
-
-    /// KeyInfo's only use: telling a wrong key from an altered SignedInfo.
-    fn diagnose(&self, document: &Document<'_>, path: &Path) -> String {
-        let key_info = KeyInfo::claimed_by_signature(document, path).unwrap_or_default();
-        let is_trusted =
-            |certificate: &crate::Certificate| certificate.public_key().is_ok_and(|key| self.keys.contains(&key));
-        match key_info.certificates() {
-            certificates if certificates.iter().any(is_trusted) => {
-                format!(
-                    "the document names a trusted certificate, so its SignedInfo has changed since signing; {REFORMATTING}"
-                )
-            }
-            [certificate, ..] => format!(
-                "the document names, unverified, the certificate {certificate}; if the peer has changed its key, \
-                 get the new one from its metadata or administrator, never from this document"
-            ),
-            [] => format!("check that the peer still uses that key; if it does, {REFORMATTING}"),
-        }
-    }
-
-    fn describe_keys(&self) -> String {
-        match self.keys.as_slice() {
-            [] => "no key is trusted".into(),
-            [key] => format!("trusted: {key}"),
-            [key, others @ ..] => format!("trusted: {key} and {} more", others.len()),
-        }
     }
 }
 

@@ -94,9 +94,11 @@ pub use sealwax_dsig::{
 };
 #[cfg(feature = "encryption")]
 pub use sealwax_xenc as xenc;
-pub use sso::authn_request::{AuthnRequest, Comparison, RequestedAuthnContext};
+pub use sso::authn_context::{Comparison, RequestedAuthnContext};
+pub use sso::authn_request::AuthnRequest;
 pub use sso::identity_provider::{IdentityProvider, SignedPart};
 pub use sso::login::Login;
+pub use sso::profile::{Profile, ProfileField, ProfileNames};
 pub use sso::service_provider::ServiceProvider;
 #[cfg(feature = "std")]
 pub use state::memory_store::MemoryReplayStore;

@@ -24,8 +24,20 @@ pub(crate) fn child(parent: &Declaration, state: &State, found: Option<&Element<
     if state.may_end {
         expected.push(if parent.content.text { "only text" } else { "its end" }.into());
     }
+    let cause = found.map_or("", |element| cause(parent, state, element.name().1));
     let found: &dyn Display = found.map_or(&"its end", |element| element);
-    error!(Schema, "in {}, expected {}, found {found}", parent.name, either(&expected))
+    error!(Schema, "in {}, expected {}, found {found}{cause}", parent.name, either(&expected))
+}
+
+fn cause(parent: &Declaration, state: &State, found: &str) -> &'static str {
+    if state.edges.iter().filter_map(|edge| Declaration::at(edge.0)).any(|expected| expected.name.1 == found) {
+        "; it is in the wrong namespace, so check its prefix and xmlns"
+    } else if parent.name.1 == "Response" && state.may_end && matches!(found, "Assertion" | "EncryptedAssertion") {
+        "; this is a second assertion, and a Response may hold only one because signature wrapping relies on several, \
+         so have the provider put all statements into one"
+    } else {
+        ""
+    }
 }
 
 #[cold]

@@ -2,12 +2,14 @@
 
 mod assertions;
 mod bindings;
+mod causes;
 mod demands;
 mod encryption;
 mod issuing;
 mod logout;
 mod metadata;
 mod pasted;
+mod profile;
 mod providers;
 mod replay;
 mod requests;
@@ -16,4 +18,5 @@ mod stored;
 mod support;
 mod threats;
 mod times;
+mod tolerances;
 mod wrapping;

@@ -47,7 +47,7 @@ function options(): ExplainOptions {
     ...(trusted !== undefined && (isXml(trusted) ? { metadata: trusted } : { certificates: [trusted] })),
     ...(decryptionKey !== undefined && { decryptionKeys: [decryptionKey] }),
     ...(entityId && { entityId }),
-    ...(acsUrl && { acsUrl }),
+    ...(acsUrl && { acsUrl: acsUrl.split(/\s+/) }),
   };
 }
 

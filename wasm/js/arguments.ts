@@ -106,3 +106,7 @@ export function fields<Shape extends Record<string, Check<unknown>>>(shape: Shap
     ) as Checked<Shape>;
   };
 }
+
+/** One name, or an array of them that is not empty. */
+export const names: Check<[string, ...string[]]> = (value, where) =>
+  (Array.isArray(value) ? list(name, 1)(value, where) : [name(value, where)]) as [string, ...string[]];

@@ -1,5 +1,5 @@
 import { Inquiry, Trust } from "#glue";
-import { fields, list, name, now, optional, unchecked } from "./arguments.js";
+import { fields, list, name, names, now, optional, unchecked } from "./arguments.js";
 import type { Refusal } from "./error.js";
 import { allows, documentInput, fill, keyData, limits, metadataInput } from "./input.js";
 import { call, parse } from "./runtime.js";
@@ -12,7 +12,7 @@ export interface ExplainOptions extends TimeOptions {
   allow?: readonly Allow[];
   /** Ours, to compare with the audience. */
   entityId?: string;
-  acsUrl?: string;
+  acsUrl?: string | readonly string[];
   decryptionKeys?: readonly KeyData[];
   limits?: Limits;
 }
@@ -79,7 +79,7 @@ const explainOptions = fields({
   metadata: unchecked,
   allow: allows,
   entityId: optional(name),
-  acsUrl: optional(name),
+  acsUrl: optional(names),
   decryptionKeys: list(keyData),
   limits,
   now,
@@ -95,7 +95,7 @@ export function explain(pasted: string | Uint8Array, options?: ExplainOptions): 
     "options",
   );
   const json = call((lend) => {
-    const inquiry = lend(new Inquiry(fill(lend(new Trust()), certificates, allow), entityId, acsUrl));
+    const inquiry = lend(new Inquiry(fill(lend(new Trust()), certificates, allow), entityId, acsUrl ?? []));
     if (metadata !== undefined) inquiry.set_metadata(lend(metadataInput(metadata, limits)), now);
     for (const key of decryptionKeys) inquiry.add_decryption_key(key);
     return inquiry.explain(lend(documentInput(pasted, "the message", limits)), now);

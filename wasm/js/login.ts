@@ -43,6 +43,17 @@ export interface AuthnStatement {
   authenticating_authorities: string[];
 }
 
+/** The usual facts about a user, whatever the provider calls them. */
+export interface Profile {
+  email: string | null;
+  given_name: string | null;
+  family_name: string | null;
+  display_name: string | null;
+  groups: string[];
+  /** What Entra ID sends in place of too many groups. `groups` is then not complete. */
+  groups_link: string | null;
+}
+
 /** A login, in which every claim was signed. Identify the user by `issuer` and `name_id` together. */
 export interface Login {
   issuer: string;
@@ -57,6 +68,7 @@ export interface Login {
   conditions: Conditions;
   authn_statements: AuthnStatement[];
   signature: SignatureDetails;
+  profile: Profile;
   session_index: string | null;
   session_indexes: string[];
   session_not_on_or_after: string | null;

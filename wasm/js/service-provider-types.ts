@@ -1,4 +1,4 @@
-import type { Login, NameId } from "./login.js";
+import type { Login, NameId, Profile } from "./login.js";
 import type { ReplayStore } from "./replay.js";
 import type { Allow, KeyData, Limits, TimeOptions, Xml } from "./types.js";
 
@@ -31,6 +31,8 @@ export interface ProviderPolicy {
   requireAuthnClasses?: readonly string[];
   /** Sends ForceAuthn, and needs an authentication in the last minute for a login that answers no such request. */
   requireFreshAuthentication?: boolean;
+  /** The attributes that a field of `profile` is read from, in place of the usual ones. */
+  profileNames?: Partial<Record<Exclude<keyof Profile, "groups_link">, readonly string[]>>;
 }
 
 /** An identity provider's keys, given directly or by its metadata. */
@@ -77,8 +79,8 @@ export type IdentityProvider = ProviderKeys &
 export interface ServiceProviderOptions {
   /** The audience that assertions must name. */
   entityId: string;
-  /** Where responses are posted. Take it from configuration, never from a Host header. */
-  acsUrl: string;
+  /** Where responses are posted. Take it from configuration, never from a Host header. Of several, the first is the default. */
+  acsUrl: string | readonly string[];
   replayStore: ReplayStore;
   limits?: Limits;
   /** The time at which providers' metadata must be current. By default the current time. */
@@ -108,6 +110,8 @@ export interface LoginOptions extends SendOptions {
   /** Its entity ID, which is needed if several are trusted. */
   identityProvider?: string;
   relayState?: string;
+  /** Which of our URLs the answer is posted to. By default the first. */
+  acsUrl?: string;
   forceAuthn?: boolean;
   passive?: boolean;
   /** The provider may create a name in this format. */
@@ -139,6 +143,8 @@ export type LogoutAnswer = Delivery & { error: unknown };
 export interface LogoutResponse {
   issuer: string;
   status: { codes: string[]; message: string | null };
+  /** False only with the opt-in `unsigned-logout-response`. */
+  signed: boolean;
 }
 
 /** A provider's verified request to end a user's sessions. */

@@ -13,6 +13,7 @@ import {
   optional,
   text,
 } from "./arguments.js";
+import type { Refusal } from "./error.js";
 import { messageInput } from "./input.js";
 import type { Login } from "./login.js";
 import { faultWithin, type Held, release } from "./replay.js";
@@ -31,6 +32,7 @@ const relayShape = { ...sendShape, relayState: optional(text) };
 const loginOptions = fields({
   ...relayShape,
   identityProvider: optional(name),
+  acsUrl: optional(name),
   forceAuthn: flag,
   passive: flag,
   nameIdFormat: optional(name),
@@ -69,6 +71,11 @@ export class ServiceProvider {
     return call(() => this.#settings.receiver.handle.metadata(nameIdFormats, validUntil, sign));
   }
 
+  /** Why no login could start, for each provider of which that is so. Log these at start-up. */
+  loginProblems(): Refusal[] {
+    return parse(call(() => this.#settings.receiver.handle.login_problems()));
+  }
+
   /** Makes an AuthnRequest. With the Redirect binding, which is preferred, its `url` is the login URL. */
   requestLogin(options?: Types.LoginOptions): Types.SentRequest {
     const checked = loginOptions(options, "options");
@@ -76,8 +83,9 @@ export class ServiceProvider {
     const provider = checked.identityProvider ?? (providers.length === 1 ? providers[0] : undefined);
     if (provider === undefined)
       throw misuse(`${providers.length} providers are trusted, so give options.identityProvider`);
-    const { forceAuthn, passive, nameIdFormat, authnContextClasses = [], lifetimeSeconds } = checked;
-    const demands = (): Demands => new Demands(forceAuthn, passive, nameIdFormat, authnContextClasses, lifetimeSeconds);
+    const { forceAuthn, passive, nameIdFormat, authnContextClasses = [], lifetimeSeconds, acsUrl } = checked;
+    const demands = (): Demands =>
+      new Demands(forceAuthn, passive, nameIdFormat, authnContextClasses, lifetimeSeconds, acsUrl);
     return request(call(() => receiver.handle.request_login(provider, demands(), sending(checked))));
   }
 

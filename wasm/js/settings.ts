@@ -1,7 +1,7 @@
 // From a service provider's options to the module's objects.
 
 import { Provider, Receiver, Trust } from "#glue";
-import { fields, flag, integer, list, misuse, name, now, oneOf, optional, unchecked } from "./arguments.js";
+import { fields, flag, integer, list, misuse, name, names, now, oneOf, optional, unchecked } from "./arguments.js";
 import { allows, fill, keyData, limits, metadataInput } from "./input.js";
 import { type ReplayStore, replayStore } from "./replay.js";
 import { call, Owner } from "./runtime.js";
@@ -9,6 +9,15 @@ import { call, Owner } from "./runtime.js";
 export const binding = oneOf("redirect", "post", "simple-sign");
 const endpoints = list(fields({ binding, url: name }));
 const privateKey = fields({ key: keyData, certificate: optional(keyData) });
+
+const attributeNames = optional(list(name));
+const profileNames = fields({
+  email: attributeNames,
+  given_name: attributeNames,
+  family_name: attributeNames,
+  display_name: attributeNames,
+  groups: attributeNames,
+});
 
 const providerOptions = fields({
   entityId: optional(name),
@@ -26,13 +35,14 @@ const providerOptions = fields({
   maxAssertionAgeSeconds: optional(integer(1, 2 ** 31)),
   requireAuthnClasses: optional(list(name, 1)),
   requireFreshAuthentication: flag,
+  profileNames,
   ssoEndpoints: endpoints,
   logoutEndpoints: endpoints,
 });
 
 const ownOptions = fields({
   entityId: name,
-  acsUrl: name,
+  acsUrl: names,
   logoutUrl: optional(name),
   identityProviders: list(providerOptions),
   signingKey: optional(privateKey),
@@ -54,8 +64,9 @@ export function configure(options: unknown): Settings {
   const own = ownOptions(options, "options");
   const providers: string[] = [];
   const receiver = new Owner(
-    () => new Receiver(own.entityId, own.acsUrl),
+    () => new Receiver(own.entityId, own.acsUrl[0]),
     (receiver) => {
+      for (const url of own.acsUrl) receiver.add_acs_url(url);
       for (const settings of own.identityProviders) {
         const provider = makeProvider(settings, own.limits, own.now);
         providers.push(provider.entity_id());
@@ -85,6 +96,9 @@ function makeProvider(settings: ReturnType<typeof providerOptions>, bounds: Uint
   });
   for (const { binding, url } of settings.ssoEndpoints) provider = provider.with_endpoint(false, binding, url);
   for (const { binding, url } of settings.logoutEndpoints) provider = provider.with_endpoint(true, binding, url);
+  for (const [field, chosen] of Object.entries(settings.profileNames)) {
+    if (chosen !== undefined) provider = provider.with_profile_names(field, chosen);
+  }
   provider = provider.with_demands(settings.requireAuthnClasses, settings.requireFreshAuthentication);
   return provider.with_policy(
     settings.allowUnsolicited,

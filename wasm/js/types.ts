@@ -7,7 +7,14 @@ export type Xml = string | Uint8Array;
 export type KeyData = string | Uint8Array;
 
 /** Something that is refused unless it is allowed for one peer. */
-export type Allow = "sha1" | "rsa-1024" | "cbc-unsigned" | "no-authn-statement";
+export type Allow =
+  | "sha1"
+  | "rsa-1024"
+  | "cbc-unsigned"
+  | "no-authn-statement"
+  | "unsigned-logout-response"
+  | "no-bearer-expiry"
+  | "stray-in-response-to";
 
 /** Bounds on untrusted input. */
 export interface Limits {

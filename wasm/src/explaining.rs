@@ -16,10 +16,10 @@ pub struct Inquiry(Explainer);
 #[wasm_bindgen]
 impl Inquiry {
     #[wasm_bindgen(constructor)]
-    pub fn new(trust: &Trust, sp_entity_id: Option<String>, acs_url: Option<String>) -> Self {
+    pub fn new(trust: &Trust, sp_entity_id: Option<String>, acs_urls: Vec<String>) -> Self {
         let explainer = Explainer::new().with_keys(trust.keys.clone()).allowing(trust.allows.iter().copied());
         let explainer = sp_entity_id.as_deref().into_iter().fold(explainer, Explainer::with_sp_entity_id);
-        Self(acs_url.as_deref().into_iter().fold(explainer, Explainer::with_acs_url))
+        Self(explainer.with_acs_urls(acs_urls))
     }
 
     pub fn set_metadata(&mut self, input: &Input, now: f64) -> Result<()> {

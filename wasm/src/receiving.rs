@@ -47,6 +47,11 @@ impl Provider {
         self.0.entity_id().into()
     }
 
+    pub fn with_profile_names(self, field: &str, names: Vec<String>) -> Result<Self> {
+        let names = self.0.profile_names().clone().with(field.parse()?, names);
+        Ok(Self(self.0.with_profile_names(names)))
+    }
+
     pub fn with_demands(self, classes: Option<Vec<String>>, requires_fresh_authentication: bool) -> Self {
         let provider = classes.into_iter().fold(self.0, IdentityProvider::requiring_authn_classes);
         Self(if requires_fresh_authentication { provider.requiring_fresh_authentication() } else { provider })
@@ -100,6 +105,10 @@ impl Receiver {
     #[wasm_bindgen(constructor)]
     pub fn new(entity_id: &str, acs_url: &str) -> Self {
         Self { sp: ServiceProvider::new(entity_id, acs_url), signing_key: None }
+    }
+
+    pub fn add_acs_url(&mut self, url: &str) {
+        self.change(|sp| sp.with_acs_url(url));
     }
 
     pub fn add_provider(&mut self, provider: Provider) -> Result<()> {

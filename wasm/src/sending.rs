@@ -2,7 +2,7 @@
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::{
-    AuthnRequest, Binding, Delivery, Endpoint, Error, Outgoing, PendingRequest, PrivateKey, Random,
+    AuthnRequest, Binding, Delivery, Endpoint, Error, Json, Outgoing, PendingRequest, PrivateKey, Random,
     RequestedAuthnContext,
 };
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
@@ -75,8 +75,9 @@ impl Demands {
         name_id_format: Option<String>,
         classes: Vec<String>,
         lifetime_seconds: Option<u32>,
+        acs_url: Option<String>,
     ) -> Self {
-        let mut request = AuthnRequest::new();
+        let mut request = acs_url.iter().fold(AuthnRequest::new(), |request, url| request.with_acs_url(url));
         if forces_authentication {
             request = request.forcing_authentication();
         }
@@ -129,6 +130,11 @@ impl Receiver {
             (true, Some(key)) => metadata.sign(key),
             (true, None) => Err(error!(Config, "signing the metadata needs a signingKey")),
         }?)
+    }
+
+    pub fn login_problems(&self) -> Result<String> {
+        let problems = self.sp.login_problems(&AuthnRequest::new(), self.signing_key.is_some());
+        json(&problems.iter().map(Json::new).collect::<Vec<_>>())
     }
 
     pub fn request_login(&self, provider: &str, demands: Demands, sending: Sending) -> Result<String> {

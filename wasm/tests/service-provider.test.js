@@ -284,3 +284,19 @@ test("metadata can be required to end, and soon", async () => {
   await refuses("profile", () => load({ metadata, maxValiditySeconds: 3599 }));
   await refuses("profile", () => load({ metadata: endless, requireValidUntil: true }));
 });
+
+test("several ACS URLs, a remapped profile, and providers that no login can start with", async () => {
+  const alias = "https://alias.example.com/acs";
+  const identityProviders = [{ ...pinned, profileNames: { groups: ["team"] } }];
+  const sp = provider({ acsUrl: [SP.acsUrl, alias], identityProviders });
+  assert.ok(sp.metadata().includes(alias));
+  const sent = sp.requestLogin({ acsUrl: alias });
+  assert.ok(sent.method === "POST" && atob(sent.fields.SAMLRequest ?? "").includes(alias));
+  const xml = issue({ "acs-url": alias, attribute: "team=red" });
+  assert.deepEqual((await sp.validateResponse({ xml }, REQUEST, AT)).profile.groups, ["red"]);
+  await refuses("destination", () => provider().validateResponse({ xml }, REQUEST, AT));
+
+  assert.deepEqual(sp.loginProblems(), []);
+  const [problem] = provider({ identityProviders: [{ ...pinned, ssoEndpoints: [] }] }).loginProblems();
+  assert.equal(problem?.code, "config");
+});

@@ -3,6 +3,7 @@
 pub(crate) mod body;
 mod cookies;
 mod extract;
+mod incoming;
 mod page;
 pub(crate) mod refusal;
 pub(crate) mod routes;

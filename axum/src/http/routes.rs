@@ -1,40 +1,37 @@
 //! The routes: each reads a request, calls a step and writes its result.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::{HeaderMap, Method, Uri, header};
+use axum::http::{HeaderMap, Uri, header};
 use axum::middleware::map_response;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::{get, post};
 use sealwax_saml::c14n::error;
-use sealwax_saml::{Delivery, Error, Limits, Message};
+use sealwax_saml::{Delivery, Error};
 
-use super::body::read_body;
 use super::cookies::BrowserCookie;
 use super::extract::visitor;
+use super::incoming::Incoming;
 use super::page::{escape, page, protect};
 use super::refusal::Refusal;
+use crate::site::Site;
 use crate::steps::app::App;
 use crate::steps::{login, logout};
 
 type Shared = State<Arc<App>>;
 
-/// A message, and the ID of the request that it claims to answer.
-struct Incoming {
-    message: Message<'static>,
-    in_response_to: Option<String>,
-}
-
 pub(crate) fn router<S: Clone + Send + Sync + 'static>(app: &Arc<App>) -> Router<S> {
     let site = &app.site;
     let mut router = Router::new()
         .route(&site.login, get(start_login))
-        .route(&site.acs, post(take_login))
         .route(&site.finish, get(finish_login))
         .route(&site.logout, post(start_logout))
         .route(&site.metadata, get(metadata));
+    for path in site.consumers.iter().map(|consumer| &consumer.path).collect::<BTreeSet<_>>() {
+        router = router.route(path, post(take_login));
+    }
     if app.settings.signing_key.is_some() {
         router = router.route(&site.slo, get(take_logout).post(take_logout));
     }
@@ -51,7 +48,9 @@ async fn start_login(State(app): Shared, uri: Uri, headers: HeaderMap) -> Result
         return Ok(choice_of_providers(&app, &return_to));
     };
     let cookie = BrowserCookie::all(site, &headers).into_iter().next().map_or_else(|| BrowserCookie::new(site), Ok)?;
-    let (delivery, needed_for) = login::start(&app, &provider, cookie.fingerprint(), return_to).await?;
+    let host = uri.authority().map(|it| it.as_str()).or_else(|| headers.get(header::HOST)?.to_str().ok());
+    let acs_url = host.and_then(|host| site.acs_url_at(host));
+    let (delivery, needed_for) = login::start(&app, &provider, acs_url, cookie.fingerprint(), return_to).await?;
     Ok((cookie.header(site, needed_for), send(delivery)).into_response())
 }
 
@@ -65,14 +64,10 @@ fn choice_of_providers(app: &App, return_to: &str) -> Response {
 
 /// The provider's POST is cross-site, so it brings no `SameSite=Lax` cookie. The redirect's GET does.
 async fn take_login(State(app): Shared, request: Request) -> Result<Response, Refusal> {
-    let Incoming { message, in_response_to } = read_message(&app, request).await?;
-    let (ticket, cookie) = match in_response_to {
-        Some(id) => (login::take_answer(&app, message, &id).await?, None),
-        None => {
-            let cookie = BrowserCookie::new(&app.site)?;
-            (login::take_unsolicited(&app, message, cookie.fingerprint()).await?, Some(cookie))
-        }
-    };
+    let message = Incoming::read(&app, request).await?.decode(&app).await?;
+    let new_cookie = BrowserCookie::new(&app.site)?;
+    let (ticket, is_unsolicited) = login::take(&app, message, new_cookie.fingerprint()).await?;
+    let cookie = is_unsolicited.then_some(new_cookie);
     let cookie = cookie.map(|cookie| cookie.header(&app.site, login::ARRIVAL_LIFETIME));
     Ok((cookie, Redirect::to(&format!("{}?ticket={ticket}", app.site.finish))).into_response())
 }
@@ -86,41 +81,31 @@ async fn finish_login(request: Request) -> Result<Redirect, Refusal> {
 
 async fn start_logout(State(app): Shared, request: Request) -> Result<Response, Refusal> {
     let (parts, _) = request.into_parts();
-    check_same_origin(&app.site.origin, &parts.headers)?;
+    check_same_origin(&app.site, &parts.headers)?;
     let return_to = app.return_url(parameter(&parts.uri, "return_to").as_deref());
     Ok(send(logout::start(visitor(&parts.extensions)?, return_to).await?))
 }
 
 /// `SameSite=Lax` still lets a sibling host post with the cookie. A client that sends neither header is no browser.
-fn check_same_origin(origin: &str, headers: &HeaderMap) -> Result<(), Error> {
+fn check_same_origin(site: &Site, headers: &HeaderMap) -> Result<(), Error> {
     let is_own = match headers.get("sec-fetch-site") {
-        Some(site) => site == "same-origin",
-        None => headers.get(header::ORIGIN).is_none_or(|found| found == origin),
+        Some(relation) => relation == "same-origin",
+        None => headers.get(header::ORIGIN).is_none_or(|found| site.consumers.iter().any(|it| *found == it.origin)),
     };
-    is_own.then_some(()).ok_or_else(|| error!(Forbidden, "a logout must be posted from a page at {origin}"))
+    is_own.then_some(()).ok_or_else(|| error!(Forbidden, "a logout must be posted from a page at {}", site.origin))
 }
 
 /// Needs no cookie, since a cross-site POST or frame brings none.
 async fn take_logout(State(app): Shared, request: Request) -> Result<Response, Refusal> {
-    let Incoming { message, in_response_to } = read_message(&app, request).await?;
-    Ok(send(match in_response_to {
-        Some(id) => logout::take_answer(&app, message, &id).await?,
-        None => logout::answer_request(&app, message).await?,
+    let incoming = Incoming::read(&app, request).await?;
+    let is_answer = incoming.is_answer();
+    Ok(send(match incoming.decode(&app).await {
+        // Some providers send a request under the other parameter.
+        received if is_answer && !received.as_ref().is_ok_and(|it| it.message.is_logout_request()) => {
+            logout::take_answer(&app, received).await
+        }
+        received => logout::answer_request(&app, received?.message).await?,
     }))
-}
-
-async fn read_message(app: &App, request: Request) -> Result<Incoming, Refusal> {
-    let ((parts, body), limit) = (request.into_parts(), app.settings.body_limit);
-    let form = if parts.method == Method::POST { Some(read_body(body, limit).await?) } else { None };
-    let limits = Limits::message().with_input_bytes(limit);
-    let decode = move || {
-        let message = match form {
-            Some(form) => Message::from_form(&form, limits)?,
-            None => Message::from_query(parts.uri.query().unwrap_or_default(), limits)?,
-        };
-        Ok(Incoming { in_response_to: message.unverified_in_response_to(), message })
-    };
-    Ok(app.workers.run(decode).await?)
 }
 
 fn send(delivery: Delivery) -> Response {

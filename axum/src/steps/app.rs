@@ -3,7 +3,9 @@
 use std::{sync::Arc, time::Duration};
 
 use sealwax_saml::c14n::{Quoted, error};
-use sealwax_saml::{AuthnRequest, Delivery, Error, Outgoing, ReturnUrls, ServiceProvider, SigningKey, Timestamp};
+use sealwax_saml::{
+    AuthnRequest, Delivery, Error, Message, Outgoing, ReturnUrls, ServiceProvider, SigningKey, Timestamp,
+};
 
 use crate::records::formats::Pending;
 use crate::records::scoped::Records;
@@ -21,6 +23,12 @@ pub(crate) struct Settings {
     pub(crate) session_lifetime: Duration,
     pub(crate) pending_limit: usize,
     pub(crate) body_limit: usize,
+}
+
+/// A message, and the ID of the request that it claims to answer.
+pub(crate) struct Received {
+    pub(crate) message: Message<'static>,
+    pub(crate) in_response_to: Option<String>,
 }
 
 pub(crate) struct App {

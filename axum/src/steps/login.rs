@@ -4,9 +4,9 @@
 use std::time::Duration;
 
 use sealwax_saml::c14n::{Quoted, error, trim};
-use sealwax_saml::{Delivery, Error, Login, Message, ServiceProvider, SystemRandom};
+use sealwax_saml::{AuthnRequest, Delivery, Error, ErrorCode, Login, Message, ServiceProvider, SystemRandom};
 
-use super::app::App;
+use super::app::{App, Received};
 use super::visitor::Visitor;
 use crate::records::formats::{Arrival, LoginSummary, PastLogout, Pending, StoredLogin};
 use crate::records::login::MOST_PER_SUBJECT;
@@ -35,21 +35,42 @@ fn expect_trusted(sp: &ServiceProvider, provider: &str) -> Result<(), Error> {
 pub(crate) async fn start(
     app: &App,
     provider: &str,
+    acs_url: Option<&str>,
     browser: String,
     return_to: String,
 ) -> Result<(Delivery, Duration), Error> {
-    let now = app.now();
-    let (outgoing, request) =
-        app.service_provider().request_login(provider, &app.settings.request, now, &SystemRandom)?;
+    let (now, request) =
+        (app.now(), acs_url.into_iter().fold(app.settings.request.clone(), AuthnRequest::with_acs_url));
+    let (outgoing, request) = app.service_provider().request_login(provider, &request, now, &SystemRandom)?;
     let delivery = app.sign(outgoing).await?;
     let needed_for = request.expires_at().saturating_duration_since(now).saturating_add(ARRIVAL_LIFETIME);
     app.keep_pending(&Pending { request, browser, return_to }).await?;
     Ok((delivery, needed_for))
 }
 
-/// Takes the answer to the request `id`, and returns a ticket for [`finish`].
-pub(crate) async fn take_answer(app: &App, message: Message<'static>, id: &str) -> Result<String, Error> {
-    let Pending { request, browser, return_to } = app.find_pending(id).await?;
+/// Takes a provider's Response. Returns a ticket for [`finish`], and whether the login is tied to `poster`, the
+/// fingerprint of a new cookie: no browser started an unsolicited login, so it is tied to the one that posts it.
+pub(crate) async fn take(app: &App, received: Received, poster: String) -> Result<(String, bool), Error> {
+    let Received { message, in_response_to } = received;
+    let not_pending = match in_response_to {
+        None => None,
+        Some(id) => match app.find_pending(&id).await {
+            Ok(pending) => return Ok((take_answer(app, message, pending).await?, false)),
+            Err(fault) if fault.code() == ErrorCode::InResponseTo => Some(fault),
+            Err(fault) => return Err(fault),
+        },
+    };
+    // An ID that is not pending may be one that the provider made up, and is allowed to.
+    match (take_unsolicited(app, message, poster).await, not_pending) {
+        (Err(fault), Some(not_pending)) if matches!(fault.code(), ErrorCode::InResponseTo | ErrorCode::Issuer) => {
+            Err(error!(InResponseTo, "{not_pending}; nor does it pass as unsolicited: {fault}"))
+        }
+        (outcome, _) => Ok((outcome?, true)),
+    }
+}
+
+async fn take_answer(app: &App, message: Message<'static>, pending: Pending) -> Result<String, Error> {
+    let (id, Pending { request, browser, return_to }) = (&pending.request.id().to_owned(), pending);
     let (sp, now) = (app.service_provider(), app.now());
     let validated = app.workers.run(move || sp.validate_response(&message, &request, now)).await?;
     let login = validated.check_replay_async(&app.records.store).await?;
@@ -57,8 +78,7 @@ pub(crate) async fn take_answer(app: &App, message: Message<'static>, id: &str) 
     await_browser(app, &login, browser, return_to).await
 }
 
-/// No browser started an unsolicited login, so it is tied to the one that posts it.
-pub(crate) async fn take_unsolicited(app: &App, message: Message<'static>, browser: String) -> Result<String, Error> {
+async fn take_unsolicited(app: &App, message: Message<'static>, browser: String) -> Result<String, Error> {
     let (sp, now, return_to) = (app.service_provider(), app.now(), app.return_url(message.relay_state()));
     let validated = app.workers.run(move || sp.validate_unsolicited_response(&message, now)).await?;
     await_browser(app, &validated.check_replay_async(&app.records.store).await?, browser, return_to).await

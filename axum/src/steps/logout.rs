@@ -8,7 +8,7 @@ use sealwax_saml::{
     SystemRandom, Validated, uris,
 };
 
-use super::app::App;
+use super::app::{App, Received};
 use super::visitor::Visitor;
 use crate::records::formats::{Leaving, LoginSummary, PastLogout, Pending};
 use crate::records::login::{MOST_PER_SUBJECT, groups, name_group};
@@ -65,16 +65,31 @@ async fn end_own_login(app: &App, id: &str) -> Result<Option<LoginSummary>, Erro
     Ok(Some(leaving.login))
 }
 
-/// Takes the provider's answer to the request `id`.
-pub(crate) async fn take_answer(app: &App, message: Message<'static>, id: &str) -> Result<Delivery, Error> {
+/// Takes the provider's answer to our request. The user is out already, so whatever is wrong with it leads home.
+pub(crate) async fn take_answer(app: &App, received: Result<Received, Error>) -> Delivery {
+    Delivery::Redirect(check_answer(app, received).await.unwrap_or_else(|reason| {
+        tracing::warn!(code = reason.code().as_str(), %reason, "the provider has not confirmed a logout");
+        app.settings.home.clone()
+    }))
+}
+
+/// Returns where the browser wanted to go.
+async fn check_answer(app: &App, received: Result<Received, Error>) -> Result<String, Error> {
+    let Received { message, in_response_to } = received?;
+    let id = &in_response_to.ok_or_else(|| error!(InResponseTo, "the answer to a logout has no InResponseTo"))?;
     let Pending { request, return_to, .. } = app.find_pending(id).await?;
     let (sp, now) = (app.service_provider(), app.now());
     let validated = app.workers.run(move || sp.single_logout().validate_response(&message, &request, now)).await?;
     let answer = validated.check_replay_async(&app.records.store).await?;
     app.records.take::<Pending>(id).await?;
     let is_partial = answer.status().codes().iter().any(|code| code == uris::STATUS_PARTIAL_LOGOUT);
-    tracing::info!(issuer = answer.issuer(), is_partial, "the provider confirmed a logout");
-    Ok(Delivery::Redirect(return_to))
+    tracing::info!(
+        issuer = answer.issuer(),
+        is_partial,
+        is_signed = answer.is_signed(),
+        "the provider confirmed a logout"
+    );
+    Ok(return_to)
 }
 
 /// An authentic request is always answered, or the provider would not get to its other services (SAML Profiles 4.4.3.4).

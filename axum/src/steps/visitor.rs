@@ -3,8 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use sealwax_saml::Error;
 use sealwax_saml::c14n::error;
+use sealwax_saml::{Error, ProfileNames};
 use tower_sessions::Session;
 
 use super::app::App;
@@ -30,11 +30,14 @@ impl Visitor<'_> {
     /// Who is logged in. A session whose login has ended is emptied.
     pub(crate) async fn user(self) -> Result<Option<User>, Error> {
         let Some(id) = self.login_id().await? else { return Ok(None) };
-        let login = self.app.records.get::<StoredLogin>(&id).await?.filter(|login| self.meets_demands(login));
-        if login.is_none() {
-            self.empty().await?;
-        }
-        Ok(login.map(User::from_stored))
+        let Some(login) = self.app.records.get::<StoredLogin>(&id).await?.filter(|it| self.meets_demands(it)) else {
+            return self.empty().await.map(|()| None);
+        };
+        // The usual names may be ones that the provider's settings ruled out.
+        let sp = self.app.service_provider();
+        let names =
+            sp.identity_provider(&login.issuer).map_or_else(ProfileNames::none, |it| it.profile_names().clone());
+        Ok(Some(User::from_stored(login, names)))
     }
 
     /// A login may be older than the settings.

@@ -15,6 +15,7 @@ pub(crate) const DEFAULT_ASSERTION_AGE: Duration = Duration::from_secs(2 * 60 * 
 pub(crate) struct Providers {
     fixed: ServiceProvider,
     request: AuthnRequest,
+    has_signing_key: bool,
     pub(super) clock: Clock,
     state: RwLock<State>,
 }
@@ -35,12 +36,14 @@ struct Slot {
 }
 
 impl Providers {
-    pub(crate) fn new(sp: &ServiceProvider, request: AuthnRequest, clock: Clock) -> Self {
+    pub(crate) fn new(sp: &ServiceProvider, request: AuthnRequest, has_signing_key: bool, clock: Clock) -> Self {
         let fixed = sp.identity_providers().map(|provider| held_to(&request, provider.clone()));
         let fixed = fixed.fold(sp.clone(), ServiceProvider::with_identity_provider);
         let taken = fixed.identity_providers().map(|provider| provider.entity_id().into()).collect();
         let state = State { taken, slots: Vec::new(), current: Arc::new(fixed.clone()), first_stale_at: None };
-        Self { fixed, request, clock, state: RwLock::new(state) }
+        let providers = Self { fixed, request, has_signing_key, clock, state: RwLock::new(state) };
+        providers.report_problems(&providers.fixed);
+        providers
     }
 
     /// Staleness goes by the clock, so a fetch that hangs cannot put it off.
@@ -72,12 +75,26 @@ impl Providers {
     }
 
     pub(super) fn replace(&self, slot: usize, providers: Vec<IdentityProvider>, max_staleness: Option<Duration>) {
-        let providers = providers.into_iter().map(|provider| held_to(&self.request, provider)).collect();
+        let providers: Vec<_> = providers.into_iter().map(|provider| held_to(&self.request, provider)).collect();
+        let alone = ServiceProvider::new(self.fixed.entity_id(), self.fixed.acs_url());
+        let alone = self.fixed.acs_urls().iter().fold(alone, |sp, url| sp.with_acs_url(url));
+        self.report_problems(&providers.iter().cloned().fold(alone, ServiceProvider::with_identity_provider));
         let mut state = self.write();
         if let Some(slot) = state.slots.get_mut(slot) {
             *slot = Slot { providers, stale_at: max_staleness.map(|longest| (self.clock)().saturating_add(longest)) };
         }
         self.rebuild(state);
+    }
+
+    pub(crate) fn login_problems(&self) -> Vec<Error> {
+        self.current().login_problems(&self.request, self.has_signing_key)
+    }
+
+    /// Only a warning, since a provider may send unsolicited logins alone.
+    fn report_problems(&self, added: &ServiceProvider) {
+        for reason in added.login_problems(&self.request, self.has_signing_key) {
+            tracing::warn!(code = reason.code().as_str(), %reason, "no login can start with this provider");
+        }
     }
 
     fn rebuild(&self, mut state: RwLockWriteGuard<'_, State>) -> Arc<ServiceProvider> {

@@ -23,7 +23,7 @@ async fn logout_ends_the_session_at_once_and_then_asks_the_provider() {
     let answer = idp.issuer.single_logout().respond(&request, &Status::success(), now, &SystemRandom).unwrap();
     let Delivery::Redirect(url) = answer.sign(&idp.key).unwrap() else { panic!("expected a redirect") };
     assert_eq!(browser.get(&url).await.location(), "/bye");
-    browser.get(&url).await.assert_refused(400, InResponseTo);
+    assert_eq!(browser.get(&url).await.location(), "/");
 }
 
 #[tokio::test]
@@ -189,4 +189,39 @@ async fn users_with_a_blank_name_share_neither_data_nor_a_logout() {
         second.arrive(&of(&["4", "5"]).form()).await.assert_refused(400, Limit);
         assert_eq!(second.arrive(&of(&["4", "4"]).form()).await.location(), "/");
     }
+}
+
+#[tokio::test]
+async fn a_bad_answer_to_our_logout_is_logged_and_leads_home() {
+    let log = Log::start();
+    for (allows, unsigned_leads_to) in [(None, "/"), (Some(Allow::UnsignedLogoutResponse), "/bye")] {
+        let world = World::trusting([trusted(IDP, "idp").allowing(allows)]);
+        let (mut browser, idp, now) = (world.logged_in(&claims("alice")).await, world.idp(), world.clock.now());
+        let redirect = browser.send(Request::post("/saml/logout?return_to=/bye"), "").await;
+        let request = idp.issuer.single_logout().validate_request(&redirect.message(), now).unwrap();
+        let request = request.allow_retry(&MemoryReplayStore::new(1));
+        let answer = |status, key_name| {
+            let outgoing = idp.issuer.single_logout().respond(&request, &status, now, &SystemRandom).unwrap();
+            let Delivery::Redirect(url) = outgoing.sign(&key(key_name)).unwrap() else { panic!("expected a redirect") };
+            url
+        };
+        let (failure, forged) =
+            (answer(Status::new(uris::STATUS_RESPONDER), "idp"), answer(Status::success(), "other"));
+        for (url, code) in
+            [(&*failure, "status"), (&forged, "untrusted-signature"), ("/saml/slo?SAMLResponse=!", "encoding")]
+        {
+            let before = log.warnings(&format!("not confirmed a logout code=\"{code}\""));
+            assert_eq!(browser.get(url).await.location(), "/");
+            assert_eq!(log.warnings(&format!("not confirmed a logout code=\"{code}\"")), before + 1);
+        }
+        assert_eq!(browser.get(forged.split("&SigAlg").next().unwrap()).await.location(), unsigned_leads_to);
+    }
+}
+
+#[tokio::test]
+async fn a_request_is_obeyed_under_either_parameter() {
+    let world = World::new();
+    let mut browser = world.logged_in(&claims("alice")).await;
+    let request = world.idp().logout_request("alice", None).replace("SAMLRequest=", "SAMLResponse=");
+    assert_eq!((&*world.log_out(&request).await, browser.name().await), ("Success", None));
 }

@@ -8,6 +8,7 @@ mod guards;
 mod log;
 mod login;
 mod logout;
+mod providers;
 mod refresh;
 mod refusals;
 mod sessions;

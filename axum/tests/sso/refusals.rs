@@ -7,9 +7,9 @@ use crate::support::*;
 #[tokio::test]
 async fn what_is_no_message_is_refused() {
     let mut browser = World::with(|builder| builder.with_body_limit(100)).browser();
-    for route in ["/saml/acs", "/saml/slo"] {
+    for (route, parameter) in [("/saml/acs", "SAMLResponse"), ("/saml/slo", "SAMLRequest")] {
         browser.post_across(route, "").await.assert_refused(400, Encoding);
-        browser.post_across(route, "SAMLResponse=AAAA").await.assert_refused(400, MalformedXml);
+        browser.post_across(route, &format!("{parameter}=AAAA")).await.assert_refused(400, MalformedXml);
         browser.post_across(route, &"a".repeat(100)).await.assert_refused(400, Encoding);
         browser.post_across(route, &"a".repeat(101)).await.assert_refused(413, Limit);
     }

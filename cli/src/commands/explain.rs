@@ -31,9 +31,9 @@ pub(crate) struct Args {
     /// Our entity ID, to compare with the audience
     #[arg(long, value_name = "ID")]
     sp_entity_id: Option<String>,
-    /// Our assertion consumer URL, to compare with the Destination and the Recipient
+    /// Our assertion consumer URL, to compare with the Destination and the Recipient; repeatable
     #[arg(long, value_name = "URL")]
-    acs_url: Option<String>,
+    acs_url: Vec<String>,
     /// Our private key, to look into an encrypted assertion; repeatable
     #[arg(long, value_name = "FILE")]
     sp_key: Vec<PathBuf>,
@@ -79,6 +79,6 @@ impl Args {
             explainer = explainer.with_decryption_key(input::private_key(path, None)?);
         }
         explainer = self.sp_entity_id.as_deref().into_iter().fold(explainer, Explainer::with_sp_entity_id);
-        Ok(self.acs_url.as_deref().into_iter().fold(explainer, Explainer::with_acs_url))
+        Ok(explainer.with_acs_urls(&self.acs_url))
     }
 }

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use sealwax_saml::issuing::Issuer;
-use sealwax_saml::{OwnMetadata, ServiceProvider, Timestamp};
+use sealwax_saml::{OwnMetadata, Timestamp};
 
+use crate::arguments::service_provider;
 use crate::input;
 use crate::output::{Failure, Output};
 
@@ -17,9 +18,9 @@ pub(crate) struct SpArgs {
     /// Our entity ID
     #[arg(long, value_name = "ID")]
     sp_entity_id: String,
-    /// Where responses are posted
-    #[arg(long, value_name = "URL")]
-    acs_url: String,
+    /// Where responses are posted; repeatable
+    #[arg(long, value_name = "URL", required = true)]
+    acs_url: Vec<String>,
     #[command(flatten)]
     common: CommonArgs,
 }
@@ -71,7 +72,7 @@ struct CommonArgs {
 }
 
 pub(crate) fn run_sp(args: SpArgs, output: &mut Output) -> Result<(), Failure> {
-    let sp = ServiceProvider::new(&args.sp_entity_id, &args.acs_url);
+    let sp = service_provider(&args.sp_entity_id, &args.acs_url);
     let sp = args.common.logout_url.iter().fold(sp, |sp, url| sp.with_logout_url(url));
     args.common.print(sp.metadata(), output)
 }

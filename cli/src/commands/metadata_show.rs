@@ -115,8 +115,7 @@ fn print_role(name: &str, role: &Role, output: &mut Output) -> io::Result<()> {
         ("    Logout", role.logout_endpoints()),
     ] {
         for endpoint in endpoints {
-            let binding =
-                endpoint.binding().and_then(|binding| binding.uri().rsplit(':').next()).unwrap_or("another binding");
+            let binding = endpoint.binding_uri().rsplit(':').next().unwrap_or_default();
             output.field(label, format_args!("{} ({binding})", endpoint.url()))?;
         }
     }

@@ -46,9 +46,9 @@ pub(crate) struct Args {
     /// The service provider's entity ID
     #[arg(long, value_name = "ID")]
     sp_entity_id: Option<String>,
-    /// Its assertion consumer URL
+    /// Its assertion consumer URL; repeatable, for a --request to choose from
     #[arg(long, value_name = "URL", requires = "sp_entity_id")]
-    acs_url: Option<String>,
+    acs_url: Vec<String>,
     /// An AuthnRequest to validate and answer: XML, base64, a form body or a URL
     #[arg(long, value_name = "FILE", requires = "sso_url", conflicts_with = "request_id")]
     request: Option<PathBuf>,
@@ -160,8 +160,11 @@ impl Args {
                 })?
             }
             None => {
-                let acs = Endpoint::new(Binding::Post, self.acs_url.as_deref().unwrap_or_default())?;
-                RelyingParty::new(entity_id.unwrap_or_default(), acs, []).allowing_unsigned_requests()
+                let acs = |url: &String| Endpoint::new(Binding::Post, url);
+                let mut endpoints = self.acs_url.iter().map(acs).collect::<Result<Vec<_>, _>>()?.into_iter();
+                let first = endpoints.next().ok_or_else(|| error!(Config, "give --acs-url or --sp-metadata"))?;
+                let party = RelyingParty::new(entity_id.unwrap_or_default(), first, []).allowing_unsigned_requests();
+                endpoints.fold(party, RelyingParty::with_acs_endpoint)
             }
         };
         let party = party.allowing(self.allow.list()).with_signed_part(self.sign.into());

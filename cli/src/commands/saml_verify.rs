@@ -7,12 +7,12 @@ use std::time::Duration;
 use clap::ArgGroup;
 use sealwax_saml::{
     Assertion, AttributeValue, Error, IdentityProvider, Login, MemoryReplayStore, Message, PendingRequest,
-    ServiceProvider, SignedPart, Timestamp,
+    ProfileField, ProfileNames, SignedPart, Timestamp,
 };
 use serde::Serialize;
 
 use super::metadata_show;
-use crate::arguments::{AllowArgs, InputArgs, NowArgs, Part, ValidityArgs};
+use crate::arguments::{AllowArgs, InputArgs, NowArgs, Part, ValidityArgs, service_provider};
 use crate::input;
 use crate::output::{Failure, Output};
 use crate::trust::ChainArgs;
@@ -48,9 +48,9 @@ pub(crate) struct Args {
     /// Our entity ID, which must be the audience
     #[arg(long, value_name = "ID")]
     sp_entity_id: String,
-    /// Our assertion consumer URL, which must be the Destination and the Recipient
-    #[arg(long, value_name = "URL")]
-    acs_url: String,
+    /// Our assertion consumer URL, which must be the Destination and the Recipient; repeatable
+    #[arg(long, value_name = "URL", required = true)]
+    acs_url: Vec<String>,
     /// The ID of the AuthnRequest that it must answer
     #[arg(long, value_name = "ID", allow_hyphen_values = true)]
     request_id: Option<String>,
@@ -69,6 +69,9 @@ pub(crate) struct Args {
     /// Demand an authentication in the last minute
     #[arg(long)]
     require_fresh_authentication: bool,
+    /// Read email, given_name, family_name, display_name or groups from this attribute, not the usual ones; repeatable
+    #[arg(long, value_name = "FIELD=NAME", value_parser = field_and_name)]
+    profile_name: Vec<(ProfileField, String)>,
     /// Refuse a signing certificate that is outside its dates
     #[arg(long)]
     enforce_certificate_dates: bool,
@@ -85,6 +88,11 @@ pub(crate) struct Args {
     allow: AllowArgs,
 }
 
+fn field_and_name(text: &str) -> Result<(ProfileField, String), String> {
+    let (field, name) = text.split_once('=').ok_or("expected FIELD=NAME")?;
+    Ok((field.parse().map_err(|fault: Error| fault.to_string())?, name.into()))
+}
+
 #[derive(Serialize)]
 struct Report<'a> {
     #[serde(flatten)]
@@ -94,7 +102,7 @@ struct Report<'a> {
 
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
     let now = args.now.get();
-    let mut sp = ServiceProvider::new(&args.sp_entity_id, &args.acs_url);
+    let mut sp = service_provider(&args.sp_entity_id, &args.acs_url);
     for path in &args.sp_key {
         sp = sp.with_decryption_key(input::private_key(path, None)?);
     }
@@ -138,7 +146,10 @@ impl Args {
     }
 
     fn configure(&self, provider: IdentityProvider) -> IdentityProvider {
-        let mut provider = provider.allowing(self.allow.list());
+        let names_of = |field| self.profile_name.iter().filter(move |(found, _)| *found == field).map(|(_, name)| name);
+        let names =
+            self.profile_name.iter().fold(ProfileNames::new(), |all, &(field, _)| all.with(field, names_of(field)));
+        let mut provider = provider.allowing(self.allow.list()).with_profile_names(names);
         if self.allow_unsolicited {
             provider = provider.allowing_unsolicited();
         }
@@ -170,6 +181,17 @@ fn print_login(login: &Login, now: Timestamp, output: &mut Output) -> io::Result
     ))?;
     output.field("Request", login.request_id().unwrap_or("none (unsolicited)"))?;
     print_assertion(login.assertion(), now, output)?;
+    let profile = login.profile();
+    output.optional_field("Email", profile.email())?;
+    output.optional_field("Given name", profile.given_name())?;
+    output.optional_field("Family name", profile.family_name())?;
+    output.optional_field("Display name", profile.display_name())?;
+    output
+        .optional_field("Groups", Some(profile.groups().collect::<Vec<_>>().join(", ")).filter(|it| !it.is_empty()))?;
+    output.optional_field(
+        "Groups link",
+        profile.groups_link().map(|link| format!("{link} (sent in place of too many groups)")),
+    )?;
     output.line("Not checked for replay: this command keeps no state.")
 }
 

@@ -139,3 +139,17 @@ fn a_class_a_fresh_authentication_and_a_valid_until_can_be_demanded() {
     verify(&format!("{NOW} --require-valid-until")).refused("profile");
     verify("--now 2026-01-01T00:03:00Z --require-fresh-authentication").refused("profile");
 }
+
+#[test]
+fn acs_urls_repeat_and_profile_names_are_remapped() {
+    let alias = "https://alias.example.com/acs";
+    let ids = "--sp-entity-id https://sp.example.com/metadata --key tests/keys/idp.key --name-id alice";
+    let xml = sealwax(&format!("saml issue {IDP} {ids} {NOW} --acs-url {alias} --attribute team=red"), "").text();
+    verify_login("--allow-unsolicited --json", &xml).refused("destination");
+    let login = verify_login(&format!("--allow-unsolicited --json --acs-url {alias} --profile-name groups=team"), &xml);
+    assert_eq!(login.json()["profile"]["groups"], json!(["red"]));
+    verify_login("--allow-unsolicited --profile-name team=groups", &xml).misused("given_name");
+    let explained = sealwax(&format!("explain - --cert tests/keys/idp.crt {SP} --acs-url {alias} {NOW} --json"), &xml);
+    assert!(explained.json()["error"].is_null());
+    assert!(sealwax(&format!("metadata sp {SP} --acs-url {alias}"), "").text().contains(alias));
+}

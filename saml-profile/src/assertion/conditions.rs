@@ -6,6 +6,7 @@ use sealwax_c14n::ns::{SAML, XSI};
 use sealwax_c14n::{Cursor, Element, Error, Quoted, error};
 use sealwax_dsig::Timestamp;
 
+use crate::protocol::near_miss::mismatch;
 use crate::protocol::validity::Clock;
 use crate::protocol::values::{number, time, token_children};
 
@@ -102,11 +103,10 @@ impl Conditions {
         if let Some(others) =
             self.audience_restrictions.iter().find(|audiences| !audiences.iter().any(|found| found == audience))
         {
-            let found = others.join(" ");
-            let found = Quoted::new(&found);
+            let mismatch = mismatch(&[audience], &others.join(" "));
             return Err(error!(
                 Audience,
-                "expected the audience {expected}, found {found}; register this exact entity ID with the issuer"
+                "expected the audience {mismatch}; register this exact entity ID with the issuer"
             ));
         }
         clock.check_window("assertion", self.not_before, self.not_on_or_after)

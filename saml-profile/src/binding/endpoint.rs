@@ -1,6 +1,6 @@
 //! Where messages are sent, and how.
 
-use alloc::string::String;
+use alloc::{boxed::Box, string::String};
 
 use sealwax_c14n::{Error, Printable, Quoted, error, trim};
 
@@ -37,7 +37,8 @@ impl Binding {
 /// An `https` or `http` URL, and the binding that it takes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Endpoint {
-    pub(crate) binding: Option<Binding>,
+    /// Or the URI of one that we do not speak.
+    pub(crate) binding: Result<Binding, Box<str>>,
     pub(crate) url: String,
     pub(crate) response_url: Option<String>,
     pub(crate) index: Option<u32>,
@@ -47,12 +48,17 @@ pub struct Endpoint {
 impl Endpoint {
     /// Fails unless `url` is absolute and `https` or `http`.
     pub fn new(binding: Binding, url: &str) -> Result<Self, Error> {
-        Ok(Self { binding: Some(binding), url: checked_url(url)?, response_url: None, index: None, is_default: None })
+        Ok(Self { binding: Ok(binding), url: checked_url(url)?, response_url: None, index: None, is_default: None })
     }
 
     /// The binding, or `None` for one that Sealwax does not speak, such as SOAP or Artifact.
     pub fn binding(&self) -> Option<Binding> {
-        self.binding
+        self.binding.as_ref().ok().copied()
+    }
+
+    /// The binding's URI, whether Sealwax speaks it or not.
+    pub fn binding_uri(&self) -> &str {
+        self.binding.as_ref().map_or_else(|uri| &**uri, |binding| binding.uri())
     }
 
     /// Where requests go.
@@ -75,7 +81,7 @@ impl Endpoint {
 pub(crate) fn choose<'e>(endpoints: &'e [Endpoint], bindings: &[Binding]) -> Option<(Binding, &'e Endpoint)> {
     bindings
         .iter()
-        .find_map(|&binding| Some((binding, endpoints.iter().find(|endpoint| endpoint.binding == Some(binding))?)))
+        .find_map(|&binding| Some((binding, endpoints.iter().find(|endpoint| endpoint.binding() == Some(binding))?)))
 }
 
 /// These URLs become form actions and Location headers, where `javascript:` or a line break would be code.

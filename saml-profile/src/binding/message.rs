@@ -88,7 +88,14 @@ impl<'a> Message<'a> {
     }
 
     pub(super) fn from_xml(xml: &[u8], binding: Binding, limits: Limits) -> Result<Self, Error> {
-        Ok(Self { binding: Some(binding), ..Self::from_document(Document::with_limits(xml, limits)?.into_owned()) })
+        let document = Document::with_limits(xml, limits).map_err(|fault| match deflate::is_compressed_xml(xml) {
+            true => error!(
+                Encoding,
+                "the XML is compressed; have the sender deflate it once for Redirect, and never for POST"
+            ),
+            false => fault,
+        })?;
+        Ok(Self { binding: Some(binding), ..Self::from_document(document.into_owned()) })
     }
 
     /// The binding that it came by, if it was decoded from one.

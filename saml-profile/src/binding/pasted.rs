@@ -2,11 +2,12 @@
 
 use alloc::{borrow::Cow, string::String};
 
-use sealwax_c14n::{Document, Error, ErrorCode, Limits, error};
+use sealwax_c14n::{Document, Error, Limits, error};
 
+use super::deflate::{inflate_if_deflated, looks_like_xml};
 use super::endpoint::Binding;
+use super::form;
 use super::message::{Message, check_encoded_size};
-use super::{deflate, form};
 
 impl<'a> Message<'a> {
     /// Decodes whatever a person pasted or saved: XML; base64 that is wrapped, unpadded,
@@ -27,15 +28,9 @@ impl<'a> Message<'a> {
             return from_parameters(text, limits);
         }
         let decoded = form::base64_value("the input, which is not XML", text.as_bytes())?;
-        // Inflating comes first: deflated data can start with `<`, but XML does not inflate to XML.
-        match deflate::inflate(&decoded, limits) {
-            Ok(xml) if looks_like_xml(&xml) => Self::from_xml(&xml, Binding::Redirect, limits),
-            Err(fault) if fault.code() == ErrorCode::Limit => Err(fault),
-            _ if looks_like_xml(&decoded) => Self::from_xml(&decoded, Binding::Post, limits),
-            _ => Err(error!(
-                Encoding,
-                "the input is base64, but of neither XML nor deflated XML; it may be cut short or encoded twice"
-            )),
+        match inflate_if_deflated(&decoded, limits)? {
+            Some(xml) => Self::from_xml(&xml, Binding::Redirect, limits),
+            None => Self::from_xml(&decoded, Binding::Post, limits),
         }
     }
 }
@@ -47,16 +42,13 @@ fn from_parameters(text: &str, limits: Limits) -> Result<Message<'static>, Error
         Some((_, query)) if is_url => query.split_once('#').map_or(query, |(query, _)| query),
         _ => text,
     };
-    match Message::from_query(query, limits) {
-        Err(fault) if fault.code() == ErrorCode::Encoding => Message::from_form(query.as_bytes(), limits),
-        redirected => redirected,
+    // The value tells the binding, so that any error is one of the reading that was meant.
+    let [request, response] = form::pick(query.trim_start_matches('?').as_bytes(), ["SAMLRequest", "SAMLResponse"])?;
+    let value = request.or(response).map(|value| form::base64_value("the message", value)).transpose()?;
+    match value.map(|value| inflate_if_deflated(&value, limits)).transpose()? {
+        Some(None) => Message::from_form(query.as_bytes(), limits),
+        _ => Message::from_query(query, limits),
     }
-}
-
-/// Whether `<` comes first, past a byte order mark, white space and the zero bytes of wide encodings.
-pub(crate) fn looks_like_xml(bytes: &[u8]) -> bool {
-    let is_lead = |byte: &&u8| byte.is_ascii_whitespace() || matches!(byte, 0 | 0xEF | 0xBB | 0xBF | 0xFE | 0xFF);
-    bytes.iter().find(|byte| !is_lead(byte)) == Some(&b'<')
 }
 
 /// Base64 and forms are ASCII, which Windows tools save with a byte order mark or as UTF-16.

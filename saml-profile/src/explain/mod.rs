@@ -40,7 +40,7 @@ pub struct Explainer {
     metadata: Option<Metadata>,
     allows: Vec<Allow>,
     sp_entity_id: Option<String>,
-    acs_url: Option<String>,
+    acs_urls: Vec<String>,
     decryption_keys: DecryptionKeys,
 }
 
@@ -79,7 +79,13 @@ impl Explainer {
     /// Compares a login's Destination and Recipient with this URL.
     #[must_use]
     pub fn with_acs_url(self, url: &str) -> Self {
-        Self { acs_url: Some(url.into()), ..self }
+        self.with_acs_urls([url])
+    }
+
+    /// Compares them with any one of these.
+    #[must_use]
+    pub fn with_acs_urls(self, urls: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { acs_urls: urls.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// Adds a key with which to look into an encrypted assertion.

@@ -4,7 +4,7 @@ use alloc::{format, string::String, vec::Vec};
 use core::ops::Range;
 
 use sealwax_c14n::{Document, Error, ErrorCode, Event, error, trim};
-use sealwax_dsig::{Allow, Certificate, InspectedReference, Inspection, KeyInfo, Verifier, base64};
+use sealwax_dsig::{Allow, Certificate, DerValue, InspectedReference, Inspection, KeyInfo, Verifier, base64};
 
 use super::outline::{Declared, DeclaredReference, Site};
 
@@ -122,7 +122,8 @@ impl<'a> Examiner<'a> {
                 format!("a trusted {} key made it, and the content is intact", signer.key().kind()),
             ));
         }
-        if let Some(fault) = inspection.signer().err().filter(|fault| fault.code() == ErrorCode::UnsupportedAlgorithm) {
+        let is_unusable = |fault: &&Error| fault.code() == ErrorCode::UnsupportedAlgorithm || DerValue::caused(fault);
+        if let Some(fault) = inspection.signer().err().filter(is_unusable) {
             return Err(fault.clone());
         }
 

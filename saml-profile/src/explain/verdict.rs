@@ -1,6 +1,6 @@
 //! Running the real validator, with the settings that the message itself asks for.
 
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 
 use sealwax_c14n::{Error, trim};
 use sealwax_dsig::Timestamp;
@@ -65,10 +65,11 @@ pub(super) fn validate(
     let setting = |name| settings.iter().find(|setting| setting.name == name).map(|setting| setting.value.as_str());
     let mut sp = ServiceProvider::new(
         explainer.sp_entity_id.as_deref().or(setting(SP_ENTITY_ID)).unwrap_or("the service provider's entity ID"),
-        explainer.acs_url.as_deref().or(setting(ACS_URL)).unwrap_or("the service provider's URL"),
+        explainer.acs_urls.first().map(String::as_str).or(setting(ACS_URL)).unwrap_or("the service provider's URL"),
     )
     .with_logout_url(setting(LOGOUT_URL).unwrap_or("the service provider's logout URL"))
     .with_identity_provider(provider.clone().allowing_unsolicited());
+    sp = explainer.acs_urls.iter().fold(sp, |sp, url| sp.with_acs_url(url));
     sp.party.decryption_keys = explainer.decryption_keys.clone();
 
     let (peer, never) = (provider.entity_id(), Timestamp::from_unix_seconds(i64::MAX));

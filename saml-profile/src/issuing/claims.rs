@@ -35,6 +35,8 @@ pub(crate) struct Terms<'a> {
     pub(crate) recipient: Option<&'a str>,
     pub(crate) in_response_to: Option<&'a str>,
     pub(crate) one_time_use: bool,
+    /// For an attribute whose name is a URI and that has no format. Some service providers drop it without one.
+    pub(crate) uri_name_format: Option<&'a str>,
 }
 
 impl Claims {
@@ -51,7 +53,7 @@ impl Claims {
         }
     }
 
-    /// Adds an attribute.
+    /// Adds an attribute. In a login, a name that is a URI gets the `uri` NameFormat unless it has another.
     pub fn with_attribute(mut self, attribute: Attribute) -> Self {
         self.attributes.push(attribute);
         self
@@ -98,6 +100,7 @@ impl Claims {
             recipient: Some(request.acs_url()),
             in_response_to: request.id(),
             one_time_use: false,
+            uri_name_format: Some(uris::ATTRIBUTE_URI),
         };
         self.write_on(&terms, now, random)
     }
@@ -133,17 +136,21 @@ impl Claims {
 
         if !self.attributes.is_empty() {
             writer.open("saml:AttributeStatement");
-            self.attributes.iter().try_for_each(|attribute| write_attribute(attribute, &mut writer))?;
+            self.attributes.iter().try_for_each(|attribute| write_attribute(attribute, terms, &mut writer))?;
         }
         writer.finish()
     }
 }
 
-fn write_attribute(attribute: &Attribute, writer: &mut Writer) -> Result<(), Error> {
+fn write_attribute(attribute: &Attribute, terms: &Terms<'_>, writer: &mut Writer) -> Result<(), Error> {
+    let is_uri = attribute
+        .name()
+        .split_once(':')
+        .is_some_and(|(scheme, rest)| scheme.eq_ignore_ascii_case("urn") || rest.starts_with("//"));
     writer
         .open("saml:Attribute")
         .attribute("Name", attribute.name())
-        .optional_attribute("NameFormat", attribute.name_format());
+        .optional_attribute("NameFormat", attribute.name_format().or(terms.uri_name_format.filter(|_| is_uri)));
     writer.optional_attribute("FriendlyName", attribute.friendly_name());
     for value in attribute.values() {
         match value {

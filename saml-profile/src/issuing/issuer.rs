@@ -47,7 +47,7 @@ impl Issuer {
 
     /// Our metadata. Add the certificate that you sign with.
     pub fn metadata(&self) -> OwnMetadata {
-        self.party.metadata(&self.sso_url).for_identity_provider()
+        self.party.metadata(core::slice::from_ref(&self.sso_url)).for_identity_provider()
     }
 
     /// Validates an AuthnRequest against its sender's settings (SAML Core 3.4.1.4). It must be at most 10 minutes old.

@@ -18,7 +18,8 @@ use crate::protocol::survey::Survey;
 use crate::protocol::uris;
 use crate::protocol::validity::REQUEST_LIFETIME;
 use crate::protocol::values::{boolean, expect_name, number, token, token_content};
-use crate::sso::authn_request::{AuthnRequest, Comparison, RequestedAuthnContext};
+use crate::sso::authn_context::{Comparison, RequestedAuthnContext};
+use crate::sso::authn_request::AuthnRequest;
 use crate::trust::verified::Verified;
 
 const AUTHN_REQUEST: (&str, &str) = (SAMLP, "AuthnRequest");
@@ -107,7 +108,7 @@ impl LoginRequest {
         let root = reader.root()?;
         expect_name(root.element(), AUTHN_REQUEST)?;
         let header = Header::read(root.element())?;
-        header.check_destination(&issuer.sso_url, verified.is_some())?;
+        header.check_destination(&[&issuer.sso_url], verified.is_some())?;
         let stale_at = header.issue_instant.saturating_add(REQUEST_LIFETIME);
         party.peer.clock(now).check_window("AuthnRequest", Some(header.issue_instant), Some(stale_at))?;
 

@@ -7,6 +7,7 @@ use sealwax_dsig::PublicKey;
 
 use crate::binding::endpoint::{Binding, Endpoint};
 use crate::metadata::entity::Entity;
+use crate::protocol::near_miss::near_miss;
 use crate::sso::identity_provider::SignedPart;
 use crate::trust::party::HasPeer;
 use crate::trust::peer::Peer;
@@ -105,7 +106,10 @@ impl RelyingParty {
         let best = self.acs_endpoints.iter().filter(posted).filter(is_wanted).min_by_key(rank);
         best.and_then(|endpoint| Some((endpoint.binding()?, endpoint))).ok_or_else(|| {
             let wanted = match (url, index) {
-                (Some(url), _) => alloc::format!(" at {}", Quoted::new(url)),
+                (Some(url), _) => {
+                    let note = self.acs_endpoints.iter().find_map(|endpoint| near_miss(endpoint.url(), url));
+                    alloc::format!(" at {}{}", Quoted::new(url), note.unwrap_or_default())
+                }
                 (_, Some(index)) => alloc::format!(" with the index {index}"),
                 _ => "".into(),
             };

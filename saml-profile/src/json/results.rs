@@ -20,6 +20,7 @@ use crate::metadata::role::Role;
 use crate::protocol::status::{Failure, Status};
 use crate::sso::identity_provider::SignedPart;
 use crate::sso::login::Login;
+use crate::sso::profile::Profile;
 
 /// Implements `Serialize` as an object with these fields, after those of an assertion if one is named with `..`.
 macro_rules! object {
@@ -113,6 +114,7 @@ object!(Assertion, |assertion| {
 
 object!(Login, |login| {
     ..login.assertion();
+    "profile": login.profile(),
     "session_index": login.session_index(),
     "session_indexes": login.session_indexes().collect::<Vec<_>>(),
     "session_not_on_or_after": login.session_not_on_or_after().map(Shown),
@@ -123,6 +125,15 @@ object!(Login, |login| {
         SignedPart::Both => "both",
     },
     "encrypted": login.was_encrypted(),
+});
+
+object!(Profile<'_>, |profile| {
+    "email": profile.email(),
+    "given_name": profile.given_name(),
+    "family_name": profile.family_name(),
+    "display_name": profile.display_name(),
+    "groups": profile.groups().collect::<Vec<_>>(),
+    "groups_link": profile.groups_link(),
 });
 
 object!(NameId, |name| {
@@ -191,7 +202,7 @@ object!(LogoutRequest, |request| {
     "reason": request.reason(),
 });
 
-object!(LogoutResponse, |response| { "issuer": response.issuer(), "status": response.status() });
+object!(LogoutResponse, |response| { "issuer": response.issuer(), "status": response.status(), "signed": response.is_signed() });
 
 object!(Metadata, |metadata| {
     "valid_until": metadata.valid_until().map(Shown),
@@ -228,6 +239,7 @@ object!(Role, |role| {
 
 object!(Endpoint, |endpoint| {
     "binding": endpoint.binding().map(|binding| binding.uri()),
+    "binding_uri": endpoint.binding_uri(),
     "url": endpoint.url(),
     "response_url": endpoint.response_url(),
     "index": endpoint.index(),

@@ -1,4 +1,4 @@
-//! Single logout (SAML Core 3.7, Profiles 4.4). Every message is signed, in both directions.
+//! Single logout (SAML Core 3.7, Profiles 4.4). Every request is signed, and by default every answer.
 
 pub(crate) mod request;
 
@@ -6,7 +6,7 @@ use alloc::{string::String, vec::Vec};
 
 use sealwax_c14n::ns::{SAML, SAMLP};
 use sealwax_c14n::{Error, Quoted, error};
-use sealwax_dsig::{Random, Timestamp};
+use sealwax_dsig::{Allow, Random, Timestamp};
 use sealwax_schemas::Validator;
 
 use self::request::{LogoutRequest, Sender, significant};
@@ -22,7 +22,7 @@ use crate::protocol::uris;
 use crate::protocol::validity::REQUEST_LIFETIME;
 use crate::protocol::values::expect_name;
 use crate::protocol::writing::written;
-use crate::state::pending::{PendingRequest, Purpose, check_in_response_to};
+use crate::state::pending::{PendingRequest, Purpose};
 use crate::state::replay::Validated;
 use crate::trust::decryption::Opener;
 use crate::trust::party::{Directory, Party};
@@ -116,8 +116,15 @@ impl<'a> SingleLogout<'a> {
     ) -> Result<Validated<LogoutResponse>, Error> {
         let survey = Survey::of(message.unverified_document(), RESPONSE, &mut Validator::new())?;
         let peer = self.peers.claimed_peer(pending.peer())?;
-        let verified = verify(peer, message, survey, now)?;
-        let mut reader = verified.document().reader();
+        let verified = peer.verify_message(message, survey.root_is_signed, now)?;
+        let is_signed = verified.is_some();
+        if !is_signed && !peer.allowed().contains(Allow::UnsignedLogoutResponse) {
+            return Err(error!(
+                Unsigned,
+                "the LogoutResponse is not signed; have the peer sign logout messages, or allow \"unsigned-logout-response\" for it"
+            ));
+        }
+        let mut reader = verified.as_ref().map_or(message.unverified_document(), Verified::document).reader();
         let root = reader.root()?;
         expect_name(root.element(), RESPONSE)?;
         let header = Header::read(root.element())?;
@@ -130,15 +137,16 @@ impl<'a> SingleLogout<'a> {
             }
         }
         peer.check_issuer("LogoutResponse", &issuer)?;
-        header.check_destination(self.own_url()?, true)?;
+        header.check_destination(&[self.own_url()?], is_signed)?;
         let answered = header.in_response_to.ok_or_else(|| {
             error!(InResponseTo, "the LogoutResponse has no InResponseTo; expected {}", Quoted::new(pending.id()))
         })?;
-        check_in_response_to("LogoutResponse", &answered, Some(pending))?;
+        pending.check_answer("LogoutResponse", &answered)?;
         let entry = pending.claim(Purpose::Logout, now)?;
-        let status =
-            status.ok_or_else(|| error!(Schema, "the LogoutResponse has no Status"))?.expect_success(Signed::ForUs)?;
-        Ok(Validated::new(LogoutResponse { issuer, status }, [entry]))
+        let status = status
+            .ok_or_else(|| error!(Schema, "the LogoutResponse has no Status"))?
+            .expect_success(if is_signed { Signed::ForUs } else { Signed::No })?;
+        Ok(Validated::new(LogoutResponse { issuer, status, is_signed }, [entry]))
     }
 
     /// Validates a peer's request to end sessions. It must be at most 10 minutes old.
@@ -146,12 +154,17 @@ impl<'a> SingleLogout<'a> {
         let mut validator = Validator::new();
         let survey = Survey::of(message.unverified_document(), REQUEST, &mut validator)?;
         let peer = self.peers.claimed_peer(&message.unverified_issuer().unwrap_or_default())?;
-        let verified = verify(peer, message, survey, now)?;
+        let verified = peer.verify_message(message, survey.root_is_signed, now)?.ok_or_else(|| {
+            error!(
+                Unsigned,
+                "the LogoutRequest is not signed, so anyone could have sent it; have the peer sign logout messages"
+            )
+        })?;
         let mut reader = verified.document().reader();
         let root = reader.root()?;
         expect_name(root.element(), REQUEST)?;
         let header = Header::read(root.element())?;
-        header.check_destination(self.own_url()?, true)?;
+        header.check_destination(&[self.own_url()?], true)?;
         let mut children = root.children();
         let issuer = children.next_child()?.filter(|child| child.name() == (SAML, "Issuer")).map(read_issuer);
         let issuer = issuer.transpose()?.unwrap_or_default();
@@ -214,27 +227,23 @@ impl<'a> SingleLogout<'a> {
     }
 }
 
-fn verify<'m>(peer: &Peer, message: &'m Message<'m>, survey: Survey, now: Timestamp) -> Result<Verified<'m>, Error> {
-    let verified = peer.verify_message(message, survey.root_is_signed, now)?;
-    verified.ok_or_else(|| {
-        error!(
-            Unsigned,
-            "the logout message is not signed, so anyone could have sent it; have the peer sign logout messages"
-        )
-    })
-}
-
-/// A peer's verified confirmation of a logout.
+/// A peer's confirmation of a logout.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LogoutResponse {
     issuer: String,
     status: Status,
+    is_signed: bool,
 }
 
 impl LogoutResponse {
     /// The peer's entity ID.
     pub fn issuer(&self) -> &str {
         &self.issuer
+    }
+
+    /// Whether the peer signed it, as it must have without [`Allow::UnsignedLogoutResponse`]. If not, whoever saw our request can have written it.
+    pub fn is_signed(&self) -> bool {
+        self.is_signed
     }
 
     /// Success, perhaps with the subcode [`STATUS_PARTIAL_LOGOUT`](crate::uris::STATUS_PARTIAL_LOGOUT).

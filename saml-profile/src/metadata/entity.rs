@@ -10,6 +10,8 @@ use sealwax_dsig::Timestamp;
 use super::lifetime::Lifetime;
 use super::role::Role;
 
+pub(super) const A_KEY: &str = "a key";
+
 /// A peer as metadata describes it.
 #[derive(Clone, Debug)]
 pub struct Entity {
@@ -110,8 +112,33 @@ impl Entity {
                 error!(Expired, "{id} is not a usable {kind}: {problem}")
             }
             Some(problem) => error!(Config, "{id} is not a usable {kind}: {problem}"),
-            None => error!(Config, "the metadata does not describe {id} as a SAML 2.0 {kind}"),
+            None => {
+                let found = match (self.identity_provider(), self.service_provider()) {
+                    (None, Some(_)) if kind != "service provider" => {
+                        "; it is a service provider's, perhaps your own, so get the identity provider's"
+                    }
+                    (Some(_), None) if kind == "service provider" => {
+                        "; it is an identity provider's, perhaps your own, so get the service provider's"
+                    }
+                    _ => "",
+                };
+                error!(Config, "the metadata does not describe {id} as a SAML 2.0 {kind}{found}")
+            }
         }
+    }
+
+    /// Why `role`, which is one of this entity's, has none.
+    pub(crate) fn no_signing_key(&self, role: &Role) -> Error {
+        let unsupported = role.signing_certificates().iter().find_map(|certificate| certificate.public_key().err());
+        let left_out = self.problems.iter().find(|problem| problem.message().starts_with(A_KEY));
+        let reason = match unsupported.as_ref().or(left_out) {
+            Some(fault) => fault.message(),
+            None if role.encryption_certificates().is_empty() => {
+                "it lists none; have the provider publish its signing certificate"
+            }
+            None => "its keys are marked for encryption only; have the provider publish its signing certificate",
+        };
+        error!(Config, "the metadata of {} has no usable signing key: {reason}", Quoted::new(&self.entity_id))
     }
 }
 

@@ -30,8 +30,8 @@ pub struct OwnMetadata {
     logout_url: Option<String>,
     decryption_keys: Vec<PublicKey>,
     is_identity_provider: bool,
-    /// The assertion consumer service, or the single sign-on service.
-    url: String,
+    /// The assertion consumer services, or the single sign-on service.
+    urls: Vec<String>,
     signing_certificates: Vec<Certificate>,
     encryption_certificates: Vec<Certificate>,
     signed_requests: bool,
@@ -41,13 +41,18 @@ pub struct OwnMetadata {
 }
 
 impl OwnMetadata {
-    pub(crate) fn new(entity_id: &str, url: &str, logout_url: Option<String>, decryption_keys: Vec<PublicKey>) -> Self {
+    pub(crate) fn new(
+        entity_id: &str,
+        urls: &[String],
+        logout_url: Option<String>,
+        decryption_keys: Vec<PublicKey>,
+    ) -> Self {
         Self {
             entity_id: entity_id.into(),
             logout_url,
             decryption_keys,
             is_identity_provider: false,
-            url: url.into(),
+            urls: urls.into(),
             signing_certificates: Vec::new(),
             encryption_certificates: Vec::new(),
             signed_requests: false,
@@ -125,14 +130,14 @@ impl OwnMetadata {
         for format in &self.name_id_formats {
             writer.leaf("md:NameIDFormat", format);
         }
-        if self.is_identity_provider {
-            write_endpoints(&mut writer, "md:SingleSignOnService", &self.url)?;
-        } else {
+        for (index, url) in self.urls.iter().enumerate() {
+            if self.is_identity_provider {
+                write_endpoints(&mut writer, "md:SingleSignOnService", url)?;
+                continue;
+            }
             writer.open("md:AssertionConsumerService").attribute("Binding", Binding::Post.uri());
-            writer
-                .attribute("Location", checked_url(&self.url)?)
-                .attribute("index", "0")
-                .attribute("isDefault", "true");
+            writer.attribute("Location", checked_url(url)?).attribute("index", format!("{index}"));
+            writer.optional_attribute("isDefault", (index == 0).then_some("true")).close();
         }
         writer.finish()
     }

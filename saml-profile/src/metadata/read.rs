@@ -32,9 +32,10 @@ pub(super) fn entities(document: &Document<'_>, now: Timestamp) -> Result<(Vec<E
         let lifetime = groups.last().cloned().unwrap_or(Ok(root)).and_then(|outer| outer.narrowed_by(element));
         if element.depth() == 1 {
             if ![GROUP, ENTITY].contains(&element.name()) {
+                let page = if element.name().1.eq_ignore_ascii_case("html") { "an HTML web page, " } else { "" };
                 return Err(error!(
                     Profile,
-                    "expected metadata, an EntityDescriptor or EntitiesDescriptor, found {element}"
+                    "expected metadata, an EntityDescriptor or EntitiesDescriptor, found {page}{element}"
                 ));
             }
             root = lifetime.clone()?.check(now)?;

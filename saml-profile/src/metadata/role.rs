@@ -4,10 +4,10 @@ use alloc::{string::String, vec::Vec};
 use core::time::Duration;
 
 use sealwax_c14n::ns::{DS, MD, SAMLP};
-use sealwax_c14n::{Cursor, Element, Error, Quoted, error};
+use sealwax_c14n::{Cursor, Element, Error, Event, Quoted, error};
 use sealwax_dsig::{Certificate, KeyInfo, PublicKey, Timestamp};
 
-use super::entity::report;
+use super::entity::{A_KEY, report};
 use super::lifetime::Lifetime;
 use crate::binding::endpoint::{Binding, Endpoint, checked_url, choose};
 use crate::protocol::values::{boolean, number, required_token, token, token_content};
@@ -121,7 +121,7 @@ impl Role {
         let mut children = descriptor.children();
         while let Some(child) = children.next_child()? {
             let (what, outcome) = match child.name() {
-                (MD, "KeyDescriptor") => ("a key", role.read_key(child)),
+                (MD, "KeyDescriptor") => (A_KEY, role.read_key(child)),
                 (MD, "SingleSignOnService") => ("an endpoint", add_endpoint(&mut role.sso_endpoints, child.element())),
                 (MD, "SingleLogoutService") => {
                     ("an endpoint", add_endpoint(&mut role.logout_endpoints, child.element()))
@@ -155,10 +155,11 @@ impl Role {
         {
             return Err(error!(Limit, "the role has more than {MOST_KEYS} keys for each use"));
         }
-        let mut children = descriptor.children();
+        let (whole, mut children) = (descriptor.bookmark(), descriptor.children());
         while let Some(child) = children.next_child()? {
             if child.name() == (DS, "KeyInfo") {
-                return self.add_keys(&KeyInfo::read(child)?, signs, encrypts);
+                let added = self.add_keys(&KeyInfo::read(child)?, signs, encrypts);
+                return added.or_else(|fault| whole.read(expect_signature_namespace).and(Err(fault)));
             }
         }
         Err(error!(Schema, "its KeyDescriptor has no KeyInfo"))
@@ -187,10 +188,22 @@ impl Role {
     }
 }
 
+/// The schema takes any element of another namespace for an extension.
+fn expect_signature_namespace(descriptor: Cursor<'_, '_>) -> Result<(), Error> {
+    const NAMES: [&str; 4] = ["X509Data", "X509Certificate", "KeyValue", "RSAKeyValue"];
+    descriptor.for_each_event(|event| match event {
+        Event::Start(element) if element.name().0 != DS && NAMES.contains(&element.name().1) => {
+            Err(error!(Profile, "in its KeyInfo, {element} is in the wrong namespace; it must be in {DS}"))
+        }
+        _ => Ok(()),
+    })
+}
+
 fn add_endpoint(endpoints: &mut Vec<Endpoint>, element: Element<'_>) -> Result<(), Error> {
     let url = |url: String| checked_url(&url).map_err(|fault| error!(Profile, "{fault}"));
+    let uri = required_token(element, "Binding")?;
     endpoints.push(Endpoint {
-        binding: Binding::from_uri(&required_token(element, "Binding")?),
+        binding: Binding::from_uri(&uri).ok_or_else(|| uri.into()),
         url: url(required_token(element, "Location")?)?,
         response_url: token(element, "ResponseLocation").map(url).transpose()?,
         index: number(element, "index")?,

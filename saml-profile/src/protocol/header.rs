@@ -5,6 +5,7 @@ use alloc::string::String;
 use sealwax_c14n::{Cursor, Element, Error, Quoted, error};
 use sealwax_dsig::Timestamp;
 
+use super::near_miss::mismatch;
 use super::uris;
 use super::values::{required_time, required_token, token, token_content};
 
@@ -28,19 +29,16 @@ impl Header {
     }
 
     /// SAML Bindings 3.4.5.2 and 3.5.5.2: a signed message must say where it was sent.
-    pub(crate) fn check_destination(&self, url: &str, is_signed: bool) -> Result<(), Error> {
-        let expected = Quoted::new(url);
+    pub(crate) fn check_destination(&self, urls: &[impl AsRef<str>], is_signed: bool) -> Result<(), Error> {
         match self.destination.as_deref() {
-            Some(found) if found != url => {
-                let found = Quoted::new(found);
-                Err(error!(
-                    Destination,
-                    "expected the Destination {expected}, found {found}; register this exact URL with the peer"
-                ))
+            Some(found) if !urls.iter().any(|url| url.as_ref() == found) => {
+                let mismatch = mismatch(urls, found);
+                Err(error!(Destination, "expected the Destination {mismatch}; register this exact URL with the peer"))
             }
             None if is_signed => Err(error!(
                 Destination,
-                "a signed message must have a Destination, and this one has none; expected {expected}"
+                "a signed message must have a Destination, and this one has none; expected {}",
+                Quoted::new(urls.first().map_or("", AsRef::as_ref))
             )),
             _ => Ok(()),
         }

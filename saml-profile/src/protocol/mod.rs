@@ -1,6 +1,7 @@
 //! SAML's vocabulary: what every message is made of.
 
 pub(crate) mod header;
+pub(crate) mod near_miss;
 pub(crate) mod signature;
 pub(crate) mod status;
 pub(crate) mod survey;

@@ -1,17 +1,19 @@
 //! Asking an identity provider for a login (SAML Core 3.4.1).
 
-use alloc::{string::String, vec::Vec};
+use alloc::string::String;
 use core::time::Duration;
 
-use sealwax_c14n::{Error, Quoted, Writer, error};
+use sealwax_c14n::{Error, Quoted, error, trim};
 use sealwax_dsig::{Random, Timestamp};
 
+use super::authn_context::RequestedAuthnContext;
 use super::identity_provider::IdentityProvider;
 use super::service_provider::ServiceProvider;
 use crate::binding::Parameter;
-use crate::binding::endpoint::{Binding, checked_url, choose};
+use crate::binding::endpoint::{Binding, Endpoint, checked_url, choose};
 use crate::binding::outgoing::Outgoing;
 use crate::protocol::header::Header;
+use crate::protocol::near_miss::mismatch;
 use crate::protocol::validity::REQUEST_LIFETIME;
 use crate::state::pending::PendingRequest;
 
@@ -32,6 +34,7 @@ pub struct AuthnRequest {
     pub(crate) allows_create: Option<bool>,
     pub(crate) authn_context: Option<RequestedAuthnContext>,
     binding: Option<Binding>,
+    acs_url: Option<String>,
     lifetime: Option<Duration>,
 }
 
@@ -69,6 +72,12 @@ impl AuthnRequest {
     #[must_use]
     pub fn with_binding(self, binding: Binding) -> Self {
         Self { binding: Some(binding), ..self }
+    }
+
+    /// Has the answer posted to this one of [our URLs](ServiceProvider::acs_urls). The default is the first.
+    #[must_use]
+    pub fn with_acs_url(self, url: &str) -> Self {
+        Self { acs_url: Some(trim(url).into()), ..self }
     }
 
     /// Sets how long the user has to log in. The default is 10 minutes.
@@ -110,10 +119,7 @@ impl AuthnRequest {
         random: &dyn Random,
     ) -> Result<(Outgoing, PendingRequest), Error> {
         provider.peer.check_metadata_is_current(now)?;
-        let bindings = self.binding.as_ref().map_or(&Binding::ALL[..], core::slice::from_ref);
-        let (binding, endpoint) = choose(&provider.sso_endpoints, bindings).ok_or_else(|| {
-            error!(Config, "{} has no single sign-on endpoint for {bindings:?}", Quoted::new(provider.entity_id()))
-        })?;
+        let (binding, endpoint) = self.endpoint_of(provider)?;
         let header = Header::new(endpoint.url(), None, now, random)?;
 
         let mut pending = PendingRequest::login(
@@ -129,7 +135,7 @@ impl AuthnRequest {
         let mut writer = header.write("samlp:AuthnRequest");
         writer
             .attribute("ProtocolBinding", Binding::Post.uri())
-            .attribute("AssertionConsumerServiceURL", checked_url(sp.acs_url())?);
+            .attribute("AssertionConsumerServiceURL", self.acs_url_of(sp)?);
         writer.optional_attribute("ForceAuthn", forces_authentication.then_some("true"));
         writer.optional_attribute("IsPassive", self.is_passive.then_some("true")).leaf("saml:Issuer", sp.entity_id());
         if let Some(format) = &self.name_id_format {
@@ -148,94 +154,55 @@ impl AuthnRequest {
         Ok((outgoing.requiring_signature(provider.wants_signed_requests), pending))
     }
 
+    /// The faults of settings that [`send`](Self::send), or signing after it, would meet.
+    pub(super) fn check(
+        &self,
+        sp: &ServiceProvider,
+        provider: &IdentityProvider,
+        has_signing_key: bool,
+    ) -> Result<(), Error> {
+        self.endpoint_of(provider)?;
+        self.acs_url_of(sp)?;
+        self.context_for(provider)?;
+        if provider.wants_signed_requests && !has_signing_key {
+            let id = Quoted::new(provider.entity_id());
+            return Err(error!(Config, "the metadata of {id} wants signed requests; configure a signing key"));
+        }
+        Ok(())
+    }
+
+    fn endpoint_of<'p>(&self, provider: &'p IdentityProvider) -> Result<(Binding, &'p Endpoint), Error> {
+        let bindings = self.binding.as_ref().map_or(&Binding::ALL[..], core::slice::from_ref);
+        choose(&provider.sso_endpoints, bindings).ok_or_else(|| {
+            let id = Quoted::new(provider.entity_id());
+            error!(
+                Config,
+                "{id} has no single sign-on endpoint for {bindings:?}; add one, or load metadata that has one"
+            )
+        })
+    }
+
+    fn acs_url_of(&self, sp: &ServiceProvider) -> Result<String, Error> {
+        match &self.acs_url {
+            Some(url) if !sp.acs_urls().contains(url) => {
+                Err(error!(Config, "expected the request to name the ACS URL {}", mismatch(sp.acs_urls(), url)))
+            }
+            url => checked_url(url.as_deref().unwrap_or(sp.acs_url())),
+        }
+    }
+
     /// What to ask `provider` for, if an answer to that could be accepted.
     fn context_for(&self, provider: &IdentityProvider) -> Result<Option<RequestedAuthnContext>, Error> {
         let required = provider.required_classes.as_ref();
         let context = self.authn_context.clone().or_else(|| required.map(RequestedAuthnContext::exact));
         let is_allowed = |class: &str| required.is_none_or(|required| required.iter().any(|it| it == class));
-        if context.as_ref().is_some_and(|it| it.classes.is_empty() || !it.accepted_classes().any(is_allowed)) {
+        if context.as_ref().is_some_and(|it| it.classes().is_empty() || !it.accepted_classes().any(is_allowed)) {
             return Err(error!(
                 Config,
-                "a requested authentication context needs a class to ask for, and one that both the request and the provider's settings accept"
+                "a requested authentication context needs a class to ask for, and one that both the request and the settings for {} accept",
+                Quoted::new(provider.entity_id())
             ));
         }
         Ok(context)
-    }
-}
-
-/// How the answer's authentication context must relate to the requested ones (SAML Core 3.3.2.2.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Comparison {
-    /// One of them.
-    Exact,
-    /// At least as strong as one of them.
-    Minimum,
-    /// As strong as possible, but no stronger than one of them.
-    Maximum,
-    /// Stronger than one of them.
-    Better,
-}
-
-impl Comparison {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Exact => "exact",
-            Self::Minimum => "minimum",
-            Self::Maximum => "maximum",
-            Self::Better => "better",
-        }
-    }
-}
-
-/// The authentication context classes that a request asks for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct RequestedAuthnContext {
-    comparison: Comparison,
-    classes: Vec<String>,
-    also_accepted: Vec<String>,
-}
-
-impl RequestedAuthnContext {
-    /// Exactly one of `classes`.
-    pub fn exact(classes: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self::new(Comparison::Exact, classes)
-    }
-
-    /// SAML does not rank classes, so name those that satisfy `comparison` with [`also_accepting`](Self::also_accepting).
-    /// `classes` themselves are accepted unless it is [`Better`](Comparison::Better).
-    pub fn new(comparison: Comparison, classes: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { comparison, classes: classes.into_iter().map(Into::into).collect(), also_accepted: Vec::new() }
-    }
-
-    /// Accepts these classes in the answer too, without asking for them.
-    #[must_use]
-    pub fn also_accepting(mut self, classes: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.also_accepted.extend(classes.into_iter().map(Into::into));
-        self
-    }
-
-    /// The comparison.
-    pub fn comparison(&self) -> Comparison {
-        self.comparison
-    }
-
-    /// The requested classes.
-    pub fn classes(&self) -> &[String] {
-        &self.classes
-    }
-
-    /// The classes that an answer may have.
-    pub fn accepted_classes(&self) -> impl Iterator<Item = &str> {
-        let requested = self.classes.iter().filter(|_| self.comparison != Comparison::Better);
-        requested.chain(&self.also_accepted).map(String::as_str)
-    }
-
-    fn write(&self, writer: &mut Writer) {
-        writer.open("samlp:RequestedAuthnContext").attribute("Comparison", self.comparison.name());
-        for class in &self.classes {
-            writer.leaf("saml:AuthnContextClassRef", class);
-        }
-        writer.close();
     }
 }

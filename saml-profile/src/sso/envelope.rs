@@ -9,13 +9,13 @@ use sealwax_schemas::Validator;
 
 use super::identity_provider::SignedPart;
 use super::login::Protection;
-use super::service_provider::ServiceProvider;
+use super::rules::{Addressing, Rules};
 use crate::assertion::Assertion;
 use crate::binding::{endpoint::Binding, message::Message};
 use crate::protocol::header::{Header, read_issuer};
 use crate::protocol::status::{Signed, Status};
 use crate::protocol::{survey::Survey, values::expect_name};
-use crate::state::pending::{PendingRequest, Purpose, check_in_response_to};
+use crate::state::pending::{PendingRequest, Purpose};
 use crate::trust::{decryption::Opener, peer::Peer, verified::Verified};
 
 const RESPONSE: (&str, &str) = (SAMLP, "Response");
@@ -35,7 +35,7 @@ impl<'m> Unverified<'m> {
         if message.binding() == Some(Binding::Redirect) {
             return Err(error!(
                 Profile,
-                "a login Response may not use the Redirect binding (SAML Profiles 4.1.2); have the provider post it"
+                "the Response is deflated as for the Redirect binding, which a login may not use (SAML Profiles 4.1.2); have the provider post it uncompressed"
             ));
         }
         let (envelope, assertion) = Envelope::read(message.unverified_document())?;
@@ -149,25 +149,20 @@ impl Envelope {
         Ok((Self { is_signed: false, header, issuer, status }, assertion))
     }
 
-    /// Checks the Issuer, status, Destination and InResponseTo. Returns whether it is signed as the answer to `pending`.
-    pub(super) fn check(
-        self,
-        sp: &ServiceProvider,
-        peer: &Peer,
-        pending: Option<&PendingRequest>,
-        now: Timestamp,
-    ) -> Result<bool, Error> {
-        self.issuer.as_deref().map_or(Ok(()), |issuer| peer.check_issuer("Response", issuer))?;
+    /// Checks the Issuer, status, Destination and InResponseTo.
+    pub(super) fn check(self, rules: &Rules<'_>) -> Result<Addressing, Error> {
+        self.issuer.as_deref().map_or(Ok(()), |issuer| rules.provider.peer.check_issuer("Response", issuer))?;
         let answers = self.header.in_response_to.as_deref();
-        let addressing = self.header.check_destination(sp.acs_url(), self.is_signed);
-        let addressing = addressing.and(answers.map_or(Ok(()), |id| check_in_response_to("Response", id, pending)));
-        let is_open = |pending: &PendingRequest| answers.is_some() && pending.claim(Purpose::Login, now).is_ok();
-        let signed = match self.is_signed {
+        let verdict = self.header.check_destination(rules.sp.acs_urls(), self.is_signed);
+        let verdict = verdict.and(answers.map_or(Ok(()), |id| rules.check_in_response_to("Response", id)));
+        let is_open =
+            |pending: &PendingRequest| answers.is_some() && pending.claim(Purpose::Login, rules.clock.now).is_ok();
+        self.status.expect_success(match self.is_signed {
             false => Signed::No,
-            true if addressing.is_ok() && pending.is_none_or(is_open) => Signed::ForUs,
+            true if verdict.is_ok() && rules.pending.map_or(answers.is_none(), is_open) => Signed::ForUs,
             true => Signed::ForAnother,
-        };
-        self.status.expect_success(signed)?;
-        addressing.map(|()| self.is_signed && answers.is_some())
+        })?;
+        let answers_request = self.is_signed && answers.is_some();
+        verdict.map(|()| Addressing { destination: self.header.destination, answers_request })
     }
 }

@@ -3,9 +3,10 @@
 use alloc::{string::String, vec::Vec};
 use core::time::Duration;
 
-use sealwax_c14n::{Error, Quoted, error};
+use sealwax_c14n::Error;
 use sealwax_dsig::PublicKey;
 
+use super::profile::ProfileNames;
 use crate::binding::endpoint::Endpoint;
 use crate::metadata::entity::Entity;
 use crate::trust::party::HasPeer;
@@ -34,6 +35,7 @@ pub struct IdentityProvider {
     pub(crate) default_assertion_age: Option<Duration>,
     pub(crate) required_classes: Option<Vec<String>>,
     pub(crate) requires_fresh_authentication: bool,
+    pub(crate) profile_names: ProfileNames,
 }
 
 /// Which elements of a response carry a signature of their own.
@@ -59,11 +61,7 @@ impl IdentityProvider {
         let role = entity.saml2_role(entity.identity_provider(), "identity provider")?;
         let provider = Self::of(Peer::from_metadata(entity, role));
         if provider.keys().is_empty() {
-            return Err(error!(
-                Config,
-                "the metadata of {} has no usable signing key",
-                Quoted::new(entity.entity_id())
-            ));
+            return Err(entity.no_signing_key(role));
         }
         Ok(Self {
             sso_endpoints: role.sso_endpoints().into(),
@@ -84,6 +82,7 @@ impl IdentityProvider {
             default_assertion_age: None,
             required_classes: None,
             requires_fresh_authentication: false,
+            profile_names: ProfileNames::new(),
         }
     }
 
@@ -156,6 +155,17 @@ impl IdentityProvider {
     pub fn requiring_fresh_authentication(mut self) -> Self {
         self.requires_fresh_authentication = true;
         self
+    }
+
+    /// Sets which attributes its users' [profiles](crate::Login::profile) are read from.
+    #[must_use]
+    pub fn with_profile_names(self, profile_names: ProfileNames) -> Self {
+        Self { profile_names, ..self }
+    }
+
+    /// Which attributes its users' profiles are read from.
+    pub fn profile_names(&self) -> &ProfileNames {
+        &self.profile_names
     }
 
     /// How long after its IssueInstant an assertion can be accepted, skew included, if there is a bound.

@@ -5,6 +5,7 @@ use alloc::string::String;
 use sealwax_dsig::Timestamp;
 
 use super::identity_provider::SignedPart;
+use super::profile::{Profile, ProfileNames};
 use crate::assertion::Assertion;
 use crate::assertion::name_id::NameId;
 
@@ -25,6 +26,7 @@ pub struct Login {
     pub(super) assertion: Assertion,
     pub(super) request_id: Option<String>,
     pub(super) protection: Protection,
+    pub(super) profile_names: ProfileNames,
 }
 
 /// How an assertion came.
@@ -43,6 +45,11 @@ impl Login {
     /// The user's name at that provider. Some send only attributes.
     pub fn name_id(&self) -> Option<&NameId> {
         self.assertion.name_id()
+    }
+
+    /// The user's email address, names and groups, under whatever names the provider sends them.
+    pub fn profile(&self) -> Profile<'_> {
+        self.profile_names.read(self.name_id(), self.assertion.attributes())
     }
 
     /// The text values of every attribute with this name.

@@ -26,20 +26,21 @@ pub(super) fn validate(
 
     // 3. The keys.
     let provider = choose_provider(sp, message, pending)?;
+    let rules = Rules { sp, provider, pending, clock: provider.peer.clock(now) };
 
     // 4 and 5, for the Response. If it is signed, the input's envelope is gone after this.
     let response = unverified.verify_response(&provider.peer, now)?;
     let (envelope, place) = unverified.narrow_to(response.as_ref())?;
-    let response_answers_request = envelope.check(sp, &provider.peer, pending, now)?;
+    let addressing = envelope.check(&rules)?;
 
     // 4 to 7, for the assertion.
     let opener = Opener::new(&sp.party.decryption_keys, &provider.peer, validator, now);
     let (assertion, protection) = place?.read_assertion(&provider.peer, opener, now)?;
 
     // 8. The rules. Step 9 is the caller's only way to the login.
-    let rules = Rules { sp, provider, pending, response_answers_request, clock: provider.peer.clock(now) };
-    let entries = rules.check(&assertion, protection)?;
-    Ok(Validated::new(Login { assertion, request_id: pending.map(|pending| pending.id().into()), protection }, entries))
+    let entries = rules.check(&assertion, protection, &addressing)?;
+    let (request_id, profile_names) = (pending.map(|pending| pending.id().into()), provider.profile_names.clone());
+    Ok(Validated::new(Login { assertion, request_id, protection, profile_names }, entries))
 }
 
 /// The provider, and so the keys, are fixed before anything is verified.

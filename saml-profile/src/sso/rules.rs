@@ -1,6 +1,6 @@
 //! What a verified assertion must say to be a login (SAML Profiles 4.1.4.2, 4.1.4.3 and 4.1.5).
 
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 use core::time::Duration;
 
 use sealwax_c14n::{Error, Quoted, error};
@@ -11,9 +11,8 @@ use super::login::Protection;
 use super::service_provider::ServiceProvider;
 use crate::assertion::Assertion;
 use crate::assertion::statements::{AuthnStatement, SubjectConfirmation};
-use crate::protocol::uris;
-use crate::protocol::validity::Clock;
-use crate::state::pending::{PendingRequest, Purpose, check_in_response_to};
+use crate::protocol::{near_miss::mismatch, uris, validity::Clock};
+use crate::state::pending::{PendingRequest, Purpose};
 use crate::state::replay::{Kind, ReplayEntry};
 
 /// Time for a browser to bring a login here from the provider's form.
@@ -23,18 +22,29 @@ pub(super) struct Rules<'a> {
     pub(super) sp: &'a ServiceProvider,
     pub(super) provider: &'a IdentityProvider,
     pub(super) pending: Option<&'a PendingRequest>,
-    /// The Response is signed, and its InResponseTo is the pending request's ID.
-    pub(super) response_answers_request: bool,
     pub(super) clock: Clock,
+}
+
+/// What a checked envelope says.
+pub(super) struct Addressing {
+    /// One of our URLs. It may be unsigned, and so only narrows which Recipient is accepted.
+    pub(super) destination: Option<String>,
+    /// The Response is signed, and its InResponseTo is the pending request's ID, if there is one.
+    pub(super) answers_request: bool,
 }
 
 impl Rules<'_> {
     /// Returns the entries that will stop a second use of the assertion, and of the request.
-    pub(super) fn check(&self, assertion: &Assertion, protection: Protection) -> Result<Vec<ReplayEntry>, Error> {
+    pub(super) fn check(
+        &self,
+        assertion: &Assertion,
+        protection: Protection,
+        addressing: &Addressing,
+    ) -> Result<Vec<ReplayEntry>, Error> {
         self.check_protection(protection)?;
         self.provider.peer.check_issuer("Assertion", assertion.issuer())?;
         assertion.conditions().check(self.sp.entity_id(), self.clock)?;
-        let end = self.check_bearers(assertion)?;
+        let end = self.check_bearers(assertion, addressing)?;
         self.check_authentication(assertion.authn_statements())?;
         let other_ends = [assertion.conditions().not_on_or_after(), self.check_age(assertion)?];
         let end = other_ends.into_iter().flatten().fold(end, Timestamp::min);
@@ -67,40 +77,40 @@ impl Rules<'_> {
     }
 
     /// One must hold. Returns the latest end of any, since another could confirm the same assertion later.
-    fn check_bearers(&self, assertion: &Assertion) -> Result<Timestamp, Error> {
-        let bearers =
-            assertion.subject_confirmations().iter().filter(|confirmation| confirmation.method() == uris::BEARER);
+    fn check_bearers(&self, assertion: &Assertion, addressing: &Addressing) -> Result<Timestamp, Error> {
+        let bearers = assertion.subject_confirmations().iter().filter(|it| it.method() == uris::BEARER);
+        let fallback = assertion.conditions().not_on_or_after().filter(|_| self.allows(Allow::NoBearerExpiry));
         let verdict = bearers
             .clone()
-            .map(|bearer| self.check_bearer(bearer))
+            .map(|bearer| self.check_bearer(bearer, addressing, fallback))
             .reduce(|first, next| first.or_else(|fault| next.map_err(|_| fault)));
         let end = verdict.ok_or_else(|| {
             error!(Profile, "the assertion has no bearer SubjectConfirmation, which a browser login needs")
         })??;
-        Ok(bearers.filter_map(SubjectConfirmation::not_on_or_after).fold(end, Timestamp::max))
+        Ok(bearers.filter_map(|bearer| bearer.not_on_or_after().or(fallback)).fold(end, Timestamp::max))
     }
 
-    fn check_bearer(&self, bearer: &SubjectConfirmation) -> Result<Timestamp, Error> {
-        let expected = Quoted::new(self.sp.acs_url());
-        match bearer.recipient() {
-            Some(found) if found == self.sp.acs_url() => {}
-            Some(found) => {
-                let found = Quoted::new(found);
-                return Err(error!(
-                    Destination,
-                    "expected the Recipient {expected}, found {found}; register this exact URL with the provider"
-                ));
-            }
-            None => {
-                return Err(error!(
-                    Destination,
-                    "the bearer confirmation has no Recipient; have the provider send {expected}"
-                ));
-            }
+    fn check_bearer(
+        &self,
+        bearer: &SubjectConfirmation,
+        addressing: &Addressing,
+        fallback_end: Option<Timestamp>,
+    ) -> Result<Timestamp, Error> {
+        let urls = addressing.destination.as_ref().map_or(self.sp.acs_urls(), core::slice::from_ref);
+        let found = bearer.recipient().ok_or_else(|| {
+            let expected = Quoted::new(self.sp.acs_url());
+            error!(Destination, "the bearer confirmation has no Recipient; have the provider send {expected}")
+        })?;
+        if !urls.iter().any(|url| url == found) {
+            let mismatch = mismatch(urls, found);
+            return Err(error!(
+                Destination,
+                "expected the Recipient {mismatch}; have the provider send one registered URL as both Destination and Recipient"
+            ));
         }
         match (bearer.in_response_to(), self.pending) {
-            (Some(found), _) => check_in_response_to("assertion", found, self.pending)?,
-            (None, Some(pending)) if !self.response_answers_request => {
+            (Some(found), _) => self.check_in_response_to("assertion", found)?,
+            (None, Some(pending)) if !addressing.answers_request => {
                 let id = Quoted::new(pending.id());
                 return Err(error!(
                     InResponseTo,
@@ -109,14 +119,31 @@ impl Rules<'_> {
             }
             (None, _) => {}
         }
-        let end = bearer
-            .not_on_or_after()
-            .ok_or_else(|| error!(Profile, "the bearer confirmation has no NotOnOrAfter, so it would never expire"))?;
+        let end = bearer.not_on_or_after().or(fallback_end).ok_or_else(|| {
+            error!(Profile, "the bearer confirmation has no NotOnOrAfter; if the provider cannot send one, allow \"no-bearer-expiry\" for it, which needs one in the Conditions")
+        })?;
         self.clock.check_window("bearer confirmation", bearer.not_before(), Some(end)).map(|()| end)
     }
 
+    /// SAML Profiles 4.1.4.3 and 4.1.5. Without a pending request, the provider is one that may send unsolicited logins.
+    pub(super) fn check_in_response_to(&self, what: &str, found: &str) -> Result<(), Error> {
+        match self.pending {
+            Some(pending) => pending.check_answer(what, found),
+            None if self.allows(Allow::StrayInResponseTo) => Ok(()),
+            None => Err(error!(
+                InResponseTo,
+                "the {what} answers the request {}, but none is pending; it may have been lost with a cookie, or if the provider makes such IDs up, allow \"stray-in-response-to\" for it",
+                Quoted::new(found)
+            )),
+        }
+    }
+
+    fn allows(&self, allow: Allow) -> bool {
+        self.provider.peer.allowed().contains(allow)
+    }
+
     fn check_authentication(&self, statements: &[AuthnStatement]) -> Result<(), Error> {
-        if statements.is_empty() && !self.provider.peer.allowed().contains(Allow::NoAuthnStatement) {
+        if statements.is_empty() && !self.allows(Allow::NoAuthnStatement) {
             return Err(error!(
                 Profile,
                 "the assertion has no AuthnStatement, so it does not say that anyone logged in; allow \"no-authn-statement\" for this provider if it cannot send one"

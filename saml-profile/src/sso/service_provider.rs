@@ -1,6 +1,6 @@
 //! Our own settings as a service provider, and the entry points of single sign-on.
 
-use alloc::string::String;
+use alloc::{string::String, vec::Vec};
 
 use sealwax_c14n::{Error, trim};
 use sealwax_dsig::{Random, Timestamp};
@@ -32,7 +32,8 @@ use crate::trust::settings::party_settings;
 #[derive(Clone, Debug)]
 pub struct ServiceProvider {
     pub(crate) party: Party,
-    pub(crate) acs_url: String,
+    /// At least one.
+    acs_urls: Vec<String>,
     pub(crate) providers: Peers<IdentityProvider>,
 }
 
@@ -40,7 +41,17 @@ impl ServiceProvider {
     /// `entity_id` is the audience that assertions must name, and `acs_url` is where they are posted.
     /// Take both from configuration, never from a request's Host header.
     pub fn new(entity_id: &str, acs_url: &str) -> Self {
-        Self { party: Party::new(entity_id), acs_url: trim(acs_url).into(), providers: Peers::new() }
+        Self { party: Party::new(entity_id), acs_urls: [trim(acs_url).into()].into(), providers: Peers::new() }
+    }
+
+    /// Also takes responses at `url`, as under a second host name. An answer's Destination and Recipient must name the same one.
+    #[must_use]
+    pub fn with_acs_url(mut self, url: &str) -> Self {
+        let url = trim(url).into();
+        if !self.acs_urls.contains(&url) {
+            self.acs_urls.push(url);
+        }
+        self
     }
 
     /// Trusts a provider, unless its entity ID is taken. Whoever writes metadata chooses the ID in it.
@@ -58,9 +69,14 @@ impl ServiceProvider {
 
     party_settings!();
 
-    /// Where responses are posted.
+    /// Where responses are posted, unless a request [names another](AuthnRequest::with_acs_url).
     pub fn acs_url(&self) -> &str {
-        &self.acs_url
+        self.acs_urls.first().map_or("", String::as_str)
+    }
+
+    /// That URL, and then the others.
+    pub fn acs_urls(&self) -> &[String] {
+        &self.acs_urls
     }
 
     /// Where logout messages arrive.
@@ -80,7 +96,7 @@ impl ServiceProvider {
 
     /// Our metadata, to register with providers.
     pub fn metadata(&self) -> OwnMetadata {
-        self.party.metadata(&self.acs_url)
+        self.party.metadata(&self.acs_urls)
     }
 
     /// Makes an AuthnRequest to the provider with the entity ID `provider`.
@@ -92,6 +108,12 @@ impl ServiceProvider {
         random: &dyn Random,
     ) -> Result<(Outgoing, PendingRequest), Error> {
         request.send(self, self.providers.named(provider)?, now, random)
+    }
+
+    /// Why no login could start with `request`, for each provider of which that is so. Call it when you add providers, and log
+    /// the result. A provider that only sends unsolicited logins needs no start.
+    pub fn login_problems(&self, request: &AuthnRequest, has_signing_key: bool) -> Vec<Error> {
+        self.identity_providers().filter_map(|provider| request.check(self, provider, has_signing_key).err()).collect()
     }
 
     /// Validates the answer to `pending`, which only the provider that was asked can give.

@@ -137,21 +137,16 @@ impl PendingRequest {
         }
         Ok(ReplayEntry::new(Kind::Request, &self.peer, &self.id, now, self.expires_at))
     }
-}
 
-/// SAML Profiles 4.1.4.3 and 4.1.5. `found` is an InResponseTo that is present.
-pub(crate) fn check_in_response_to(what: &str, found: &str, pending: Option<&PendingRequest>) -> Result<(), Error> {
-    let quoted = Quoted::new(found);
-    match pending {
-        Some(pending) if pending.id == found => Ok(()),
-        Some(pending) => Err(error!(
-            InResponseTo,
-            "expected the {what} to answer the request {}, found {quoted}; start again",
-            Quoted::new(&pending.id)
-        )),
-        None => Err(error!(
-            InResponseTo,
-            "the {what} answers the request {quoted}, but none is pending; it may have been lost with a cookie"
-        )),
+    /// `found` is an InResponseTo.
+    pub(crate) fn check_answer(&self, what: &str, found: &str) -> Result<(), Error> {
+        if self.id != found {
+            let (expected, found) = (Quoted::new(&self.id), Quoted::new(found));
+            return Err(error!(
+                InResponseTo,
+                "expected the {what} to answer the request {expected}, found {found}; start again"
+            ));
+        }
+        Ok(())
     }
 }

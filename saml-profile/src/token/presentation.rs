@@ -4,13 +4,14 @@ use alloc::{string::String, vec::Vec};
 use core::{fmt, str::FromStr};
 
 use sealwax_c14n::ns::{SAML, SAML1, SAMLP, SAMLP1, SOAP, SOAP12, WST, WST2005};
-use sealwax_c14n::{Document, Element, Error, ErrorCode, Limits, Quoted, error};
+use sealwax_c14n::{Document, Element, Error, Limits, Quoted, error};
 use sealwax_dsig::{PublicKey, base64};
 
 use super::envelope::ENVELOPE;
+use crate::binding::deflate::{inflate_if_deflated, looks_like_xml};
+use crate::binding::form;
 use crate::binding::message::check_encoded_size;
-use crate::binding::pasted::{as_text, looks_like_xml};
-use crate::binding::{deflate, form};
+use crate::binding::pasted::as_text;
 
 /// What holds the assertion. It displays and parses as its `--carrier` name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -212,17 +213,9 @@ fn fields<'f>(
     Ok((token, context.map(form::text).transpose()?))
 }
 
-/// Inflating comes first: deflated data can start with `<`, but XML does not inflate to XML.
 fn unpack(bytes: &[u8], limits: Limits) -> Result<Document<'static>, Error> {
-    match deflate::inflate(bytes, limits) {
-        Ok(xml) if looks_like_xml(&xml) => Document::with_limits(&xml, limits).map(Document::into_owned),
-        Err(fault) if fault.code() == ErrorCode::Limit => Err(fault),
-        _ if looks_like_xml(bytes) => Document::with_limits(bytes, limits).map(Document::into_owned),
-        _ => Err(error!(
-            Encoding,
-            "the token is neither XML nor raw DEFLATE of XML; it may be cut short or encoded twice"
-        )),
-    }
+    Document::with_limits(inflate_if_deflated(bytes, limits)?.as_deref().unwrap_or(bytes), limits)
+        .map(Document::into_owned)
 }
 
 /// Header names and schemes match in any case (RFC 9110, sections 5.1 and 11.1).

@@ -12,6 +12,7 @@ use super::presentation::Presentation;
 use super::unspent::Unspent;
 use super::validate;
 use crate::metadata::entity::Entity;
+use crate::protocol::near_miss::mismatch;
 use crate::trust::party::{Party, Peers};
 use crate::trust::peer::Peer;
 use crate::trust::settings::{decryption_settings, peer_settings};
@@ -72,11 +73,9 @@ impl Service {
         let quoted = Quoted::new(found);
         match self.recipient.as_deref() {
             Some(expected) if expected == found => Ok(()),
-            Some(expected) => Err(error!(
-                Destination,
-                "expected the {what}'s Recipient to be {}, found {quoted}",
-                Quoted::new(expected)
-            )),
+            Some(expected) => {
+                Err(error!(Destination, "expected the {what}'s Recipient to be {}", mismatch(&[expected], found)))
+            }
             None => Err(error!(
                 Destination,
                 "the {what} is for the Recipient {quoted}; set that as this service's recipient only if it is its URL, and not one for SAML 2.0 logins"
@@ -114,13 +113,9 @@ impl TokenIssuer {
     pub fn from_metadata(entity: &Entity) -> Result<Self, Error> {
         let roles = entity.token_service().into_iter().chain(entity.identity_provider());
         let peer = roles.map(|role| Peer::from_metadata(entity, role)).find(|peer| !peer.verifier.keys().is_empty());
-        peer.map(Self::of).ok_or_else(|| match entity.problems().first() {
-            Some(_) => entity.unusable_as("token service"),
-            None => error!(
-                Config,
-                "the metadata of {} has no token service or identity provider with a signing key",
-                Quoted::new(entity.entity_id())
-            ),
+        peer.map(Self::of).ok_or_else(|| match entity.token_service().or(entity.identity_provider()) {
+            Some(role) => entity.no_signing_key(role),
+            None => entity.unusable_as("token service or identity provider"),
         })
     }
 

@@ -8,6 +8,7 @@ use sealwax_c14n::{Error, Quoted, error, trim};
 use super::decryption::DecryptionKeys;
 use super::peer::Peer;
 use crate::metadata::own::OwnMetadata;
+use crate::protocol::near_miss::mismatch;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Party {
@@ -21,10 +22,10 @@ impl Party {
         Self { entity_id: trim(entity_id).into(), logout_url: None, decryption_keys: DecryptionKeys::default() }
     }
 
-    /// `url` is where we take responses or, as an identity provider, requests.
-    pub(crate) fn metadata(&self, url: &str) -> OwnMetadata {
+    /// `urls` are where we take responses or, as an identity provider, requests.
+    pub(crate) fn metadata(&self, urls: &[String]) -> OwnMetadata {
         let keys = self.decryption_keys.public_keys().cloned().collect();
-        OwnMetadata::new(&self.entity_id, url, self.logout_url.clone(), keys)
+        OwnMetadata::new(&self.entity_id, urls, self.logout_url.clone(), keys)
     }
 }
 
@@ -53,12 +54,7 @@ impl<T> Peers<T> {
     pub(crate) fn claimed(&self, issuer: &str) -> Result<&T, Error> {
         self.0.get(issuer).ok_or_else(|| match (self.0.keys().next(), self.0.len()) {
             (Some(only), 1) => {
-                error!(
-                    Issuer,
-                    "expected the Issuer {}, found {}; entity IDs must match exactly",
-                    Quoted::new(only),
-                    Quoted::new(issuer)
-                )
+                error!(Issuer, "expected the Issuer {}; entity IDs must match exactly", mismatch(&[only], issuer))
             }
             (_, count) => {
                 error!(Issuer, "the Issuer {} is none of the {count} that are configured", Quoted::new(issuer))

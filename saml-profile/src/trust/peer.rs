@@ -11,6 +11,7 @@ use crate::binding::endpoint::Endpoint;
 use crate::binding::message::Message;
 use crate::metadata::entity::Entity;
 use crate::metadata::role::Role;
+use crate::protocol::near_miss::mismatch;
 use crate::protocol::signature::expect_one_reference;
 use crate::protocol::validity::Clock;
 
@@ -110,11 +111,8 @@ impl Peer {
             return Err(error!(Config, "the peer's entity ID is empty, so no Issuer can be its"));
         }
         if issuer != self.entity_id {
-            let (expected, found) = (Quoted::new(&self.entity_id), Quoted::new(issuer));
-            return Err(error!(
-                Issuer,
-                "expected the {what}'s Issuer to be {expected}, found {found}; entity IDs must match exactly"
-            ));
+            let mismatch = mismatch(&[&self.entity_id], issuer);
+            return Err(error!(Issuer, "expected the {what}'s Issuer to be {mismatch}; entity IDs must match exactly"));
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use core::fmt::Display;
 
 use sealwax_c14n::ns::{DS, MD, SAML, SAMLP};
 use sealwax_c14n::{Document, Error, Path, Quoted, error, trim};
-use sealwax_dsig::Timestamp;
+use sealwax_dsig::{Allow, Timestamp};
 
 use super::claims::{Claims, Part, relative};
 use super::outline::{Node, Outline};
@@ -174,7 +174,12 @@ impl Examination<'_> {
             };
         }
         if proofs.iter().all(|proof| proof.is_none()) {
-            self.record("Signature", Err::<&str, _>(self.unsigned()));
+            if self.kind == Kind::LogoutResponse && self.provider.peer.allowed().contains(Allow::UnsignedLogoutResponse)
+            {
+                self.note("Signature", Outcome::Warning, "it has none, which \"unsigned-logout-response\" allows");
+            } else {
+                self.record("Signature", Err::<&str, _>(self.unsigned()));
+            }
         }
         assertion.map(Claims::verified).into_iter().fold(claims, Claims::with_assertion)
     }

@@ -89,6 +89,7 @@ impl Draft {
             recipient: self.recipient.as_deref(),
             in_response_to: None,
             one_time_use: self.one_time_use,
+            uri_name_format: None,
         };
         let xml = if self.is_saml1 { self.write_saml1(now, random) } else { self.claims.write_on(&terms, now, random) };
         Ok(Unsigned::new(xml?, Signer::enveloped(Path::root()), |xml, _| {

@@ -1,0 +1,45 @@
+//! Taking a SAML message from a request.
+
+use axum::body::Bytes;
+use axum::extract::Request;
+use axum::http::Method;
+use sealwax_saml::{Error, Limits, Message};
+
+use super::body::read_body;
+use super::refusal::Refusal;
+use crate::steps::app::{App, Received};
+
+/// A message that is still encoded.
+pub(super) enum Incoming {
+    Form(Bytes),
+    Query(String),
+}
+
+impl Incoming {
+    pub(super) async fn read(app: &App, request: Request) -> Result<Self, Refusal> {
+        Ok(match *request.method() {
+            Method::POST => Self::Form(read_body(request.into_body(), app.settings.body_limit).await?),
+            _ => Self::Query(request.uri().query().unwrap_or_default().into()),
+        })
+    }
+
+    pub(super) fn is_answer(&self) -> bool {
+        let fields = match self {
+            Self::Form(form) => form,
+            Self::Query(query) => query.as_bytes(),
+        };
+        fields.split(|&byte| byte == b'&').any(|field| field.starts_with(b"SAMLResponse="))
+    }
+
+    pub(super) async fn decode(self, app: &App) -> Result<Received, Error> {
+        let limits = Limits::message().with_input_bytes(app.settings.body_limit);
+        let decode = move || {
+            let message = match self {
+                Self::Form(form) => Message::from_form(&form, limits)?,
+                Self::Query(query) => Message::from_query(&query, limits)?,
+            };
+            Ok(Received { in_response_to: message.unverified_in_response_to(), message })
+        };
+        app.workers.run(decode).await
+    }
+}
