@@ -9,15 +9,20 @@ RELEASED=1ce6675
 TOOLS=${SEALWAX_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/sealwax-ci}
 mkdir -p "$TOOLS"
 
+apt_as_root() {
+    local sudo=()
+    ((EUID == 0)) || sudo=(sudo)
+    flock "$TOOLS/apt.lock" "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"
+}
+
 apt_install() {
-    local package missing=() sudo=()
+    local package missing=()
     for package in "$@"; do
         [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == "install ok installed" ]] || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
-    ((EUID == 0)) || sudo=(sudo)
-    flock "$TOOLS/apt.lock" "${sudo[@]}" apt-get update -qq
-    flock "$TOOLS/apt.lock" "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    apt_as_root update
+    apt_as_root install -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # Puts a Python with .ci/requirements.txt first on PATH.
