@@ -28,6 +28,7 @@
 //! | `redis` | `Redis`, a store that several nodes share |
 //! | `tokens` | `Guard` and `TokenGuard`, for routes that need a token, a role or a claim |
 //! | `private-key` | `saml::PrivateKey` |
+//! | `key-password` | Private keys from PKCS#12 and encrypted PKCS#8 |
 //! | `encryption` | Encrypted assertions, NameIDs and attributes |
 
 #![deny(

@@ -7,6 +7,8 @@ use der::{Decode, Reader, SliceReader, Tag, Tagged};
 
 pub(crate) const RSA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.1");
 pub(crate) const EC: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.2.1");
+#[cfg(feature = "private-key")]
+pub(crate) const DSA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10040.4.1");
 pub(crate) const P256: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.3.1.7");
 pub(crate) const P384: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.3.132.0.34");
 pub(crate) const P521: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.3.132.0.35");
@@ -45,7 +47,7 @@ pub(crate) fn inside(encoded: &[u8]) -> Option<&[u8]> {
     AnyRef::from_der(encoded).ok().map(AnyRef::value)
 }
 
-#[cfg(feature = "pkix")]
+#[cfg(any(feature = "key-password", feature = "pkix"))]
 pub(crate) const fn oid(dotted: &str) -> ObjectIdentifier {
     ObjectIdentifier::new_unwrap(dotted)
 }

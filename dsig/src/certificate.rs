@@ -7,12 +7,13 @@ use der::Tag;
 use sealwax_c14n::{Error, error};
 
 use crate::asn1::{self, Members};
-use crate::{DigestAlgorithm, PublicKey, Timestamp, base64};
+use crate::key_file::Kind;
+use crate::{DigestAlgorithm, Timestamp, base64};
 
 /// A certificate, read for its key, subject and dates. Nothing else in it is checked, its signature
-/// included: version 1, odd serial numbers and expired dates all load. Clones share their bytes.
+/// included: version 1, odd serial numbers and expired or impossible dates all load. Clones share their bytes.
 ///
-/// [`PublicKey::load`] reads certificates from PEM and base64.
+/// [`PublicKey::load`](crate::PublicKey::load) reads certificates from PEM and base64.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Certificate {
     der: Arc<[u8]>,
@@ -54,11 +55,18 @@ impl<'a> Issuers<'a> {
 impl Certificate {
     /// Reads DER.
     pub fn from_der(der: &[u8]) -> Result<Self, Error> {
-        let mut dates = Fields::of(der).and_then(|fields| Members::of(fields.validity)).into_iter().flatten().map(date);
-        match (dates.next().flatten(), dates.next().flatten()) {
-            (Some(not_before), Some(not_after)) => Ok(Self { der: der.into(), not_before, not_after }),
-            _ => Err(error!(Config, "these {} bytes are not an X.509 certificate; they may be cut short", der.len())),
+        let mut dates = Fields::of(der).and_then(|fields| Members::of(fields.validity)).into_iter().flatten();
+        // UTCTime or GeneralizedTime.
+        if let (Some(start @ [0x17 | 0x18, ..]), Some(end @ [0x17 | 0x18, ..])) = (dates.next(), dates.next()) {
+            let (not_before, not_after) = (date(start).unwrap_or(no_start()), date(end).unwrap_or(no_end()));
+            return Ok(Self { der: der.into(), not_before, not_after });
         }
+        let found = match Kind::of_der(der) {
+            Kind::Certificate => "one that is damaged",
+            Kind::Pkcs7 | Kind::Unknown => "something else; `PublicKey::load_all` reads other forms",
+            other => other.description(),
+        };
+        Err(error!(Config, "expected an X.509 certificate as DER, found {found}"))
     }
 
     /// Leaves out each certificate that issued another of them. Of a chain, only the end entity's key speaks for a peer.
@@ -77,27 +85,38 @@ impl Certificate {
         base64::encode(&self.der)
     }
 
-    /// The key, which remembers this certificate.
-    pub fn public_key(&self) -> Result<PublicKey, Error> {
-        PublicKey::from_spki(Fields::of(&self.der).map_or(&[], |fields| fields.key), Some(self.clone()))
+    /// Its SubjectPublicKeyInfo.
+    pub(crate) fn spki(&self) -> &[u8] {
+        Fields::of(&self.der).map_or(&[], |fields| fields.key)
     }
 
-    /// The start of its validity.
+    /// The start of its validity. If that is an impossible date, such as a 13th month, it is the end of the year 9999.
     pub fn not_before(&self) -> Timestamp {
         self.not_before
     }
 
-    /// The last second of its validity.
+    /// The last second of its validity. If that is an impossible date, it is the start of the year 1.
     pub fn not_after(&self) -> Timestamp {
         self.not_after
     }
 
-    /// Refuses an instant outside the validity period.
+    /// Its start and end, if both are possible dates.
+    pub(crate) fn dates(&self) -> Option<(Timestamp, Timestamp)> {
+        (self.not_before != no_start() && self.not_after != no_end()).then_some((self.not_before, self.not_after))
+    }
+
+    /// Refuses an instant outside the validity period, and any instant if a date is impossible.
     pub fn check_dates(&self, now: Timestamp) -> Result<(), Error> {
-        if now < self.not_before {
+        let Some((not_before, not_after)) = self.dates() else {
+            return Err(error!(
+                Expired,
+                "the certificate {self} is never valid; get one with real dates from the peer"
+            ));
+        };
+        if now < not_before {
             return Err(error!(NotYetValid, "the certificate {self} is not valid yet at {now}"));
         }
-        if now.unix_seconds() > self.not_after.unix_seconds() {
+        if now.unix_seconds() > not_after.unix_seconds() {
             return Err(error!(Expired, "the certificate {self} has expired at {now}; get the peer's current one"));
         }
         Ok(())
@@ -114,6 +133,15 @@ impl Certificate {
     pub fn subject(&self) -> String {
         crate::name::display(Fields::of(&self.der).map_or(&[], |fields| fields.subject))
     }
+}
+
+/// Stands for an impossible start, so that a caller who compares dates finds the certificate invalid.
+fn no_start() -> Timestamp {
+    Timestamp::from_unix_seconds(i64::MAX)
+}
+
+fn no_end() -> Timestamp {
+    Timestamp::from_unix_seconds(i64::MIN)
 }
 
 /// RFC 5280, section 4.1.2.5. The `der` crate's own time types start in 1970.
@@ -133,7 +161,10 @@ impl fmt::Display for Certificate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (subject, fingerprint) = (self.subject(), self.fingerprint());
         let subject = sealwax_c14n::Quoted::new(&subject);
-        write!(f, "{subject} (SHA-256 {fingerprint}, valid {} to {})", self.not_before, self.not_after)
+        match self.dates() {
+            Some((start, end)) => write!(f, "{subject} (SHA-256 {fingerprint}, valid {start} to {end})"),
+            None => write!(f, "{subject} (SHA-256 {fingerprint}, with an impossible date)"),
+        }
     }
 }
 

@@ -9,8 +9,9 @@ use spki::SubjectPublicKeyInfoRef;
 
 use crate::asn1::{self, Members};
 use crate::certificate::Issuers;
-use crate::crypto::{Curve, EcKey, Key, RsaKey};
-use crate::{Certificate, SignatureAlgorithm, pem};
+use crate::crypto::{EcKey, Key, RsaKey};
+use crate::key_file::{self, Kind, Part};
+use crate::{Certificate, SignatureAlgorithm, key_type};
 
 /// The type and size of a key. It displays as `RSA-2048` or `P-256`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,15 +58,12 @@ impl PublicKey {
     }
 
     /// Loads certificates or public keys (SubjectPublicKeyInfo or PKCS#1) from PEM, a bundle of
-    /// PEM, DER or bare base64. Line ends may be missing, or written as `\n`.
+    /// PEM, DER, PKCS#7 or the base64 of any of these. Line ends may be missing, or written as `\n` or `&#13;`.
     ///
     /// Every key of a bundle is returned, except those of certificates that issued another in it: a whole pasted chain
     /// trusts its end entity, not its CAs. A CA above a gap in the chain is not recognized, and is returned.
     pub fn load_all(bytes: impl AsRef<[u8]>) -> Result<Vec<Self>, Error> {
-        let keys = pem::public(bytes.as_ref(), Self::from_der)?;
-        if keys.is_empty() {
-            return Err(error!(Config, "expected a certificate or public key, found only a private key"));
-        }
+        let keys = key_file::public(bytes.as_ref())?.iter().map(Self::from_part).collect::<Result<Vec<_>, _>>()?;
         let issuers = Issuers::of(keys.iter().filter_map(Self::certificate));
         let is_issuer = |key: &&Self| key.certificate().is_some_and(|certificate| issuers.include(certificate));
         match keys.iter().filter(|key| !is_issuer(key)).cloned().collect::<Vec<_>>() {
@@ -96,20 +94,11 @@ impl PublicKey {
         Self { key: Arc::new(key), certificate }
     }
 
-    fn from_der(der: &[u8]) -> Result<Self, Error> {
-        let members: Vec<_> =
-            Members::of(der).into_iter().flatten().take(4).filter_map(|member| member.first()).collect();
-        const INTEGER: u8 = 0x02;
-        const SEQUENCE: u8 = 0x30;
-        match *members {
-            [&SEQUENCE, _, _] => Certificate::from_der(der)?.public_key(),
-            [&SEQUENCE, _] => Self::from_spki(der, None),
-            [&INTEGER, &INTEGER] => Ok(Self::new(rsa_from_pkcs1(der)?, None)),
-            _ => Err(error!(
-                Config,
-                "these {} bytes are neither a certificate nor a public key; they may be cut short",
-                der.len()
-            )),
+    fn from_part(part: &Part) -> Result<Self, Error> {
+        match part.kind {
+            Kind::Certificate => Certificate::from_der(&part.der)?.public_key(),
+            Kind::RsaPublicKey => Ok(Self::new(rsa_from_pkcs1(&part.der)?, None)),
+            _ => Self::from_spki(&part.der, None),
         }
     }
 
@@ -119,12 +108,17 @@ impl PublicKey {
         let bits = info.subject_public_key.raw_bytes();
         let key = match info.algorithm.oid {
             asn1::RSA => rsa_from_pkcs1(bits)?,
-            asn1::EC => Key::Ec(EcKey::new(Curve::named(info.algorithm.parameters_oid().ok())?, bits)?),
-            other => {
-                return Err(error!(UnsupportedAlgorithm, "the key type {other} is not supported; use RSA or ECDSA"));
-            }
+            asn1::EC => Key::Ec(EcKey::new(key_type::curve(info.algorithm.parameters_oid().ok())?, bits)?),
+            other => return Err(key_type::unsupported(other)),
         };
         Ok(Self::new(key, certificate))
+    }
+}
+
+impl Certificate {
+    /// The key, which remembers this certificate. The error names a type or a curve that is not supported.
+    pub fn public_key(&self) -> Result<PublicKey, Error> {
+        PublicKey::from_spki(self.spki(), Some(self.clone()))
     }
 }
 

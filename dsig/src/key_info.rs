@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use sealwax_c14n::{Cursor, Error, Writer, error, ns::DS};
 
 use crate::crypto::{Key, RsaKey};
-use crate::{Certificate, PublicKey, base64};
+use crate::{Certificate, PublicKey, base64, key_file};
 
 /// The certificates and bare RSA keys in a `ds:KeyInfo`.
 ///
@@ -20,8 +20,12 @@ pub struct KeyInfo {
 /// More than any chain needs. Each bare key costs arithmetic to load.
 const MOST_KEYS: usize = 16;
 
+/// Of an X509Certificate that is not plain base64: room for [`MOST_KEYS`] large certificates.
+const MOST_PASTED_BYTES: usize = 64 << 10;
+
 impl KeyInfo {
-    /// Reads `X509Data/X509Certificate` and `KeyValue/RSAKeyValue`, and skips the rest.
+    /// Reads `X509Data/X509Certificate` and `KeyValue/RSAKeyValue`, and skips the rest. A certificate may be in any
+    /// form of text that [`PublicKey::load_all`] takes, such as PEM.
     pub fn read(key_info: Cursor<'_, '_>) -> Result<Self, Error> {
         let mut found = Self::default();
         let mut children = key_info.children();
@@ -30,9 +34,7 @@ impl KeyInfo {
             let mut items = child.children();
             while let Some(item) = items.next_child()? {
                 if is_x509_data && item.name() == (DS, "X509Certificate") {
-                    found
-                        .certificates
-                        .push(Certificate::from_der(&base64::content(item, "X509Certificate")?).map_err(as_schema)?);
+                    found.add_certificates(item.text()?.as_bytes()).map_err(as_schema)?;
                 } else if is_key_value && item.name() == (DS, "RSAKeyValue") {
                     let mut parts = item.children();
                     let modulus = base64::content(parts.expect_child((DS, "Modulus"))?, "Modulus")?;
@@ -46,6 +48,19 @@ impl KeyInfo {
             }
         }
         Ok(found)
+    }
+
+    fn add_certificates(&mut self, text: &[u8]) -> Result<(), Error> {
+        match base64::decode(text).and_then(|der| Certificate::from_der(&der)) {
+            Ok(certificate) => self.certificates.push(certificate),
+            Err(fault) if text.len() > MOST_PASTED_BYTES => return Err(fault),
+            Err(_) => {
+                for part in key_file::embedded(text)? {
+                    self.certificates.push(Certificate::from_der(&part.der)?);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Writes a `ds:KeyInfo` that holds `certificate`, and declares its own prefix.

@@ -19,6 +19,7 @@
 //! | `ring` | The `ring` back end, which needs a C compiler and accepts the same signatures |
 //! | `sign` | `Signer`, for any `SigningKey` or `AsyncSigningKey` |
 //! | `private-key` | `PrivateKey`, through the `rsa` crate and the curve crates |
+//! | `key-password` | Private keys from PKCS#12 and encrypted PKCS#8 |
 //! | `inspect` | `Verifier::inspect`, for diagnostics |
 //! | `pkix` | `pkix::Trust`, for signers that are vouched for by a certificate authority |
 
@@ -48,12 +49,15 @@ mod id;
 #[cfg(feature = "inspect")]
 mod inspect;
 mod key;
+mod key_file;
 mod key_info;
+mod key_type;
 mod name;
 #[cfg(feature = "private-key")]
 mod oaep;
 mod octets;
-mod pem;
+#[cfg(feature = "key-password")]
+mod password;
 #[cfg(feature = "pkix")]
 pub mod pkix;
 #[cfg(feature = "private-key")]
@@ -69,6 +73,8 @@ mod signing_key;
 mod system;
 mod time;
 mod verifier;
+#[cfg(feature = "private-key")]
+mod with_hash;
 
 pub use algorithm::{DigestAlgorithm, SignatureAlgorithm};
 pub use allow::{Allow, Allowed};

@@ -6,7 +6,8 @@ use rsa::{BoxedUint, Oaep};
 use sealwax_c14n::{Error, error};
 
 use crate::crypto::Key;
-use crate::private_key::{Rng, Secret, with_hash};
+use crate::private_key::{Rng, Secret};
+use crate::with_hash::with_hash;
 use crate::{DigestAlgorithm, PrivateKey, PublicKey, Random};
 
 impl PrivateKey {

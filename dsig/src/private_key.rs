@@ -14,8 +14,12 @@ use spki::AlgorithmIdentifierRef;
 
 use crate::asn1::{self, Members};
 use crate::crypto::{Curve, EcKey, Key, RsaKey};
+use crate::key_file::{self, Kind};
+#[cfg(feature = "key-password")]
+use crate::password::open as unlock;
 use crate::signing_key::usual_algorithm;
-use crate::{KeyKind, PublicKey, Random, SignatureAlgorithm, SigningKey, pem};
+use crate::with_hash::with_hash;
+use crate::{Certificate, KeyKind, PublicKey, Random, SignatureAlgorithm, SigningKey, key_type};
 
 /// An RSA or ECDSA private key. RSA operations are blinded. Clones share the key, which is wiped with the last.
 ///
@@ -41,38 +45,37 @@ pub(crate) enum Secret {
     P521(p521::ecdsa::SigningKey),
 }
 
-/// Evaluates `$body` with `$hash` naming the RustCrypto type of a [`DigestAlgorithm`](crate::DigestAlgorithm).
-macro_rules! with_hash {
-    ($digest:expr, $hash:ident => $body:expr) => {
-        match $digest {
-            $crate::DigestAlgorithm::Sha1 => {
-                type $hash = sha1::Sha1;
-                $body
-            }
-            $crate::DigestAlgorithm::Sha256 => {
-                type $hash = sha2::Sha256;
-                $body
-            }
-            $crate::DigestAlgorithm::Sha384 => {
-                type $hash = sha2::Sha384;
-                $body
-            }
-            $crate::DigestAlgorithm::Sha512 => {
-                type $hash = sha2::Sha512;
-                $body
-            }
-        }
-    };
-}
-pub(crate) use with_hash;
-
 impl PrivateKey {
-    /// Loads an unencrypted PKCS#8, PKCS#1 or SEC1 key, as PEM, DER or bare base64, to be blinded with `random`.
+    /// Loads a PKCS#8, PKCS#1 or SEC1 key, as PEM, DER or base64, to be blinded with `random`. With the `key-password`
+    /// feature, a PKCS#12 file whose password is empty loads too.
+    ///
     /// With the `std` feature, `load` uses the system's randomness.
     pub fn load_with_random(bytes: impl AsRef<[u8]>, random: impl Random + 'static) -> Result<Self, Error> {
-        let secret = Secret::from_der(&pem::private(bytes.as_ref())?.ok_or_else(not_a_key)?)?;
-        let public = PublicKey::new(secret.public()?, None);
-        Ok(Self { secret: Arc::new(secret), random: Arc::new(random), algorithm: usual_algorithm(&public), public })
+        Self::open(bytes.as_ref(), None, Arc::new(random))
+    }
+
+    /// As [`load_with_random`](Self::load_with_random), and also PKCS#12 and encrypted PKCS#8. The key's certificate is
+    /// attached if the PKCS#12 file holds it. A key that needs no password loads whatever `password` is.
+    ///
+    /// With the `std` feature, `load_with_password` uses the system's randomness.
+    #[cfg(feature = "key-password")]
+    pub fn load_with_password_and_random(
+        bytes: impl AsRef<[u8]>,
+        password: &str,
+        random: impl Random + 'static,
+    ) -> Result<Self, Error> {
+        Self::open(bytes.as_ref(), Some(password), Arc::new(random))
+    }
+
+    fn open(bytes: &[u8], password: Option<&str>, random: Arc<dyn Random>) -> Result<Self, Error> {
+        let file = key_file::private(bytes)?;
+        let (der, certificates) =
+            if file.kind == Kind::PrivateKey { (file.der, Vec::new()) } else { unlock(&file, password)? };
+        let secret = Secret::from_der(&der)?;
+        let bare = PublicKey::new(secret.public()?, None);
+        let mut certified = certificates.iter().filter_map(|der| Certificate::from_der(der).ok()?.public_key().ok());
+        let public = certified.find(|key| *key == bare).unwrap_or(bare);
+        Ok(Self { secret: Arc::new(secret), random, algorithm: usual_algorithm(&public), public })
     }
 
     /// Attaches the certificate for KeyInfo and metadata, in any form that [`PublicKey::load_all`] takes.
@@ -147,8 +150,21 @@ impl fmt::Debug for PrivateKey {
     }
 }
 
+#[cfg(not(feature = "key-password"))]
+fn unlock(file: &key_file::Part, _: Option<&str>) -> Result<(key_file::Bytes, Vec<Vec<u8>>), Error> {
+    let (name, tool) = match file.kind {
+        Kind::Pkcs12 => ("a PKCS#12 (PFX) file", "pkcs12 -nodes"),
+        _ => ("encrypted PKCS#8", "pkey"),
+    };
+    Err(error!(
+        Config,
+        "the private key is {name}; turn on the `key-password` feature and give its password, or decrypt it with \
+         `openssl {tool}`"
+    ))
+}
+
 fn not_a_key() -> Error {
-    error!(Config, "expected a PKCS#8, PKCS#1 or SEC1 private key as PEM, DER or base64; it may be cut short")
+    error!(Config, "the private key is damaged: it is not valid PKCS#8, PKCS#1 or SEC1")
 }
 
 impl Secret {
@@ -167,11 +183,22 @@ impl Secret {
         match algorithm.oid {
             asn1::RSA => Self::from_pkcs1(inner),
             asn1::EC => Self::from_sec1(inner, algorithm.parameters_oid().ok()),
-            other => Err(error!(UnsupportedAlgorithm, "the key type {other} is not supported; use RSA or ECDSA")),
+            other => Err(key_type::unsupported(other)),
         }
     }
 
     fn from_pkcs1(der: &[u8]) -> Result<Self, Error> {
+        // Two primes make nine fields (RFC 8017, appendix A.1.2). OpenSSL writes a DSA key as six integers.
+        match Members::of(der).map_or(0, Iterator::count) {
+            6 => return Err(key_type::unsupported(asn1::DSA)),
+            10 => {
+                return Err(error!(
+                    Config,
+                    "the RSA key is multi-prime, which is not supported; make one of two primes"
+                ));
+            }
+            _ => {}
+        }
         rsa::PrivateKey::from_pkcs1_der(der)
             .map(Self::Rsa)
             .map_err(|_| error!(Config, "the RSA private key is damaged, or is not of 1024 to 8192 bits"))
@@ -182,7 +209,7 @@ impl Secret {
         let mut members = Members::of(der).ok_or_else(not_a_key)?.skip(1);
         let scalar = members.next().and_then(|scalar| asn1::content(scalar, Tag::OctetString)).ok_or_else(not_a_key)?;
         let own_curve = || ObjectIdentifier::from_der(AnyRef::from_der(members.next()?).ok()?.value()).ok();
-        let secret = match Curve::named(curve.or_else(own_curve))? {
+        let secret = match key_type::curve(curve.or_else(own_curve))? {
             Curve::P256 => p256::ecdsa::SigningKey::from_slice(scalar).map(Self::P256),
             Curve::P384 => p384::ecdsa::SigningKey::from_slice(scalar).map(Self::P384),
             Curve::P521 => p521::ecdsa::SigningKey::from_slice(scalar).map(Self::P521),

@@ -22,6 +22,7 @@
 //! |---|---|
 //! | `std` (default) | `Timestamp::now`, `SystemRandom` and `MemoryReplayStore` |
 //! | `private-key` | `PrivateKey`. Without it, sign through your own [`SigningKey`] |
+//! | `key-password` | Private keys from PKCS#12 and encrypted PKCS#8 |
 //! | `encryption` | Encrypted assertions, NameIDs and attributes |
 //! | `explain` | `Explainer`, which tells a person why a message is refused |
 //! | `issuing` | The identity provider's side, in `issuing` |

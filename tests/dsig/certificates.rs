@@ -8,16 +8,6 @@ use crate::support::*;
 
 const V3: &[u8] = b"\xA0\x03\x02\x01\x02";
 
-fn tagged(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
-    let content = parts.concat();
-    let length = match u16::try_from(content.len()).unwrap().to_be_bytes() {
-        [0, low @ ..0x80] => vec![low],
-        [0, low] => vec![0x81, low],
-        [high, low] => vec![0x82, high, low],
-    };
-    [vec![tag], length, content].concat()
-}
-
 /// A certificate for the `idp` key, with an empty signature. `name` is the encoded common name.
 fn certificate(version: &[u8], serial: &[u8], dates: [&str; 2], name: &[u8]) -> Vec<u8> {
     let algorithm = b"\x30\x0D\x06\x09\x2A\x86\x48\x86\xF7\x0D\x01\x01\x04\x05\x00";
@@ -52,7 +42,21 @@ fn dates_are_read_in_both_formats() {
         let certificate = Certificate::from_der(&dated(dates)).unwrap();
         assert_eq!(format!("{} {}", certificate.not_before(), certificate.not_after()), expected);
     }
-    assert_refused(Certificate::from_der(&dated(["251301000000Z", "260101000000Z"])), Config);
+}
+
+#[test]
+fn an_impossible_date_is_refused_only_where_dates_are_enforced() {
+    let (start, end) = ("200101000000Z", "490101000000Z");
+    for dates in [["251301000000Z", end], [start, "450230000000Z"], [start, "00000000000000Z"], ["", "never"]] {
+        let key = PublicKey::load(dated(dates)).unwrap();
+        assert_eq!(verify_by(&Verifier::new([key.clone()]), &genuine()).unwrap(), OCTETS);
+        let certificate = key.certificate().unwrap();
+        assert!(certificate.not_before() > certificate.not_after());
+        for now in ["0001-01-01T00:00:00Z", "2026-01-01T00:00:00Z", "9999-12-31T23:59:59Z"] {
+            assert!(assert_refused(certificate.check_dates(now.parse().unwrap()), Expired).contains("impossible date"));
+        }
+    }
+    assert!(assert_refused(Certificate::from_der(&der(&fixture("p256.csr"))), Config).contains("signing request"));
 }
 
 #[test]

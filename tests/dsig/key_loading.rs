@@ -19,9 +19,14 @@ fn pasted_forms(pem: &str) -> Vec<Vec<u8>> {
         format!(" '{bare}'\n"),
         format!("{}\n\t{}", &bare[..30], &bare[30..]),
         bare.trim_end_matches('=').into(),
+        pem.replace('\n', "&#13;\n").replace('+', "&#x2b;"),
+        format!("&quot;{}&amp;#xD;&#xA;&nbsp;{}&quot;", &bare[..30], &bare[30..]),
+        pem.replace('\n', "\\n").replace('+', "\\u002B"),
+        base64::encode(pem),
+        base64::encode(format!("\u{FEFF}Bag Attributes\r\n{pem}")),
     ];
     let utf16 = format!("\u{FEFF}{pem}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    text.into_iter().map(String::into_bytes).chain([der(pem), utf16]).collect()
+    text.into_iter().map(String::into_bytes).chain([der(pem), [der(pem), b"\r\n".into()].concat(), utf16]).collect()
 }
 
 #[test]
@@ -33,7 +38,7 @@ fn certificates_and_public_keys_load_in_every_pasted_form() {
         ("p256", fixture("p256.compressed.pem")),
         ("p521", keys::read("p521.crt")),
     ] {
-        for form in pasted_forms(&pem).into_iter().chain([base64::encode(&pem).into()]) {
+        for form in pasted_forms(&pem) {
             let key = PublicKey::load(&form).unwrap_or_else(|error| panic!("{error}: {}", form.escape_ascii()));
             assert_eq!(key, keys::public(name));
             assert_eq!(key.certificate().is_some(), pem.contains("CERTIFICATE"));
@@ -61,7 +66,7 @@ fn a_bundle_yields_each_public_key_and_its_one_private_key() {
 fn what_is_no_public_key_gets_a_clear_error() {
     let certificate = keys::read("idp.crt");
     for (input, hint) in [
-        ("", "neither a certificate nor a public key"),
+        ("", "empty"),
         ("<md:EntityDescriptor/>", "PEM, DER or base64"),
         (&certificate[..500], "no END line"),
         (&base64::encode(&der(&certificate)[..300]), "cut short"),
@@ -103,7 +108,7 @@ fn what_is_no_private_key_gets_a_clear_error_without_the_secret() {
     let key = keys::read("p256.key");
     for (input, hint) in [
         (fixture("p256.encrypted.key"), "encrypted"),
-        (keys::read("p256.crt"), "exactly one PRIVATE KEY"),
+        (keys::read("p256.crt"), "only a certificate"),
         (key.repeat(2), "exactly one PRIVATE KEY"),
         (base64::encode(&der(&key)[..90]), "cut short"),
         (String::new(), "PKCS#8"),

@@ -142,3 +142,18 @@ pub(crate) fn fixture(file: &str) -> String {
 pub(crate) fn der(pem: &str) -> Vec<u8> {
     base64::decode(pem.rsplit("-----").nth(2).unwrap()).unwrap()
 }
+
+/// One DER value.
+pub(crate) fn tagged(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
+    let content = parts.concat();
+    let length = match u16::try_from(content.len()).unwrap().to_be_bytes() {
+        [0, low @ ..0x80] => vec![low],
+        [0, low] => vec![0x81, low],
+        [high, low] => vec![0x82, high, low],
+    };
+    [vec![tag], length, content].concat()
+}
+
+pub(crate) fn binary_fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/dsig/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}

@@ -19,6 +19,16 @@ fn one_pem_file_may_hold_several_roots_and_crls() {
 }
 
 #[test]
+fn roots_may_be_pkcs7_or_wrapped_in_base64() {
+    let fields = [tlv(0x02, [1]), tlv(0x31, []), tlv(0x30, []), tlv(0xA0, root().der()), tlv(0x31, [])].concat();
+    let signed_data = tlv(0x06, b"\x2A\x86\x48\x86\xF7\x0D\x01\x07\x02");
+    let pkcs7 = tlv(0x30, [signed_data, tlv(0xA0, tlv(0x30, fields))].concat());
+    for file in [pem("PKCS7", &pkcs7).into(), base64::encode(pem("CERTIFICATE", &root().der())).into(), pkcs7] {
+        assert_trusted(&Trust::new([file], host()).unwrap(), &[&leaf()]);
+    }
+}
+
+#[test]
 fn roots_and_subjects_cannot_be_left_out() {
     assert!(assert_refused(Trust::new([root().der()], []), ErrorCode::Config).contains("subject"));
     assert!(assert_refused(Trust::new([""; 0], host()), ErrorCode::Config).contains("root"));

@@ -247,6 +247,12 @@ fn an_entity_with_very_many_faults_is_left_out_whole() {
 }
 
 #[test]
+fn a_certificate_may_keep_its_pem_lines() {
+    let xml = edit(&entity(IDP, "idp", ""), &certificate("idp").to_base64(), &keys::read("idp.crt"));
+    assert_eq!(load(&xml).unwrap().keys(), [keys::public("idp")]);
+}
+
+#[test]
 fn flags_are_read_in_any_case() {
     for (flag, expected) in [("False", false), ("TRUE", true)] {
         let xml = edit(

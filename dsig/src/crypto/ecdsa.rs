@@ -2,12 +2,11 @@
 
 use alloc::vec::Vec;
 
-use der::asn1::ObjectIdentifier;
 use p256::ecdsa::signature::hazmat::PrehashVerifier;
 use sealwax_c14n::{Error, error};
 
 use super::Mismatch;
-use crate::{KeyKind, asn1};
+use crate::KeyKind;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Curve {
@@ -17,20 +16,6 @@ pub(crate) enum Curve {
 }
 
 impl Curve {
-    pub(crate) fn named(oid: Option<ObjectIdentifier>) -> Result<Self, Error> {
-        match oid {
-            Some(asn1::P256) => Ok(Self::P256),
-            Some(asn1::P384) => Ok(Self::P384),
-            Some(asn1::P521) => Ok(Self::P521),
-            Some(other) => {
-                Err(error!(UnsupportedAlgorithm, "the curve {other} is not supported; use P-256, P-384 or P-521"))
-            }
-            None => {
-                Err(error!(UnsupportedAlgorithm, "the key does not name its curve; use P-256, P-384 or P-521 by name"))
-            }
-        }
-    }
-
     pub(crate) fn kind(self) -> KeyKind {
         match self {
             Self::P256 => KeyKind::P256,

@@ -36,7 +36,9 @@ use sealwax_c14n::{Document, Error, ErrorCode, Path, error};
 
 pub use self::subject::Subject;
 use self::{crl::Crl, ocsp::Response, revocation::Revocation, x509::X509};
-use crate::{certificate::Certificate, key::PublicKey, key_info::KeyInfo, pem, time::Timestamp, verifier::Verifier};
+use crate::{
+    certificate::Certificate, key::PublicKey, key_file, key_info::KeyInfo, time::Timestamp, verifier::Verifier,
+};
 
 /// The roots and subjects whose certificates may sign for one peer. Clones share their contents.
 ///
@@ -87,8 +89,8 @@ impl Trust {
     /// If a CRL's issuer is already among the roots or intermediates, its signature is checked
     /// once, here. Otherwise it is checked on each use.
     pub fn with_crls(mut self, crls: impl AsRef<[u8]>) -> Result<Self, Error> {
-        for der in pem::labelled(crls.as_ref(), "X509 CRL")? {
-            let crl = Crl::read(&der, self.roots.iter().chain(self.intermediates.iter()))?;
+        for part in key_file::labelled(crls.as_ref(), "X509 CRL")? {
+            let crl = Crl::read(&part.der, self.roots.iter().chain(self.intermediates.iter()))?;
             self.revocation.get_or_insert_default().crls.push(Arc::new(crl));
         }
         Ok(self)
@@ -96,8 +98,8 @@ impl Trust {
 
     /// Adds an OCSP response in DER, base64 or PEM, and turns revocation checking on.
     pub fn with_ocsp_response(mut self, response: impl AsRef<[u8]>) -> Result<Self, Error> {
-        for der in pem::labelled(response.as_ref(), "OCSP RESPONSE")? {
-            self.revocation.get_or_insert_default().responses.push(Arc::new(Response::read(&der)?));
+        for part in key_file::labelled(response.as_ref(), "OCSP RESPONSE")? {
+            self.revocation.get_or_insert_default().responses.push(Arc::new(Response::read(&part.der)?));
         }
         Ok(self)
     }

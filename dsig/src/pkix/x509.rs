@@ -10,7 +10,7 @@ use sealwax_c14n::{Error, error};
 use super::encoding::{Extension, bits, extensions, field, point_names};
 use super::signed::{Signed, is_strong};
 use crate::asn1::{self, inside, members, oid};
-use crate::{certificate::Certificate, key::PublicKey, pem, time::Timestamp};
+use crate::{certificate::Certificate, key::PublicKey, key_file, time::Timestamp};
 
 const KEY_USAGE: ObjectIdentifier = oid("2.5.29.15");
 const ALTERNATIVE_NAMES: ObjectIdentifier = oid("2.5.29.17");
@@ -54,14 +54,14 @@ pub(super) struct X509 {
 impl X509 {
     /// Roots or intermediates from the caller.
     pub(super) fn load_authorities(bytes: &[u8]) -> Result<Vec<Self>, Error> {
-        let load = |der: Vec<u8>| {
-            let loaded = Self::read(&Certificate::from_der(&der)?).map_err(|fault| error!(Config, "{fault}"))?;
+        let load = |part: key_file::Part| {
+            let loaded = Self::read(&Certificate::from_der(&part.der)?).map_err(|fault| error!(Config, "{fault}"))?;
             if !loaded.is_ca {
                 return Err(error!(Config, "expected a CA certificate, found {loaded}; to trust only that, pin it"));
             }
             Ok(loaded)
         };
-        pem::labelled(bytes, "CERTIFICATE")?.into_iter().map(load).collect()
+        key_file::authorities(bytes)?.into_iter().map(load).collect()
     }
 
     pub(super) fn read(certificate: &Certificate) -> Result<Self, Error> {
@@ -73,6 +73,7 @@ impl X509 {
     }
 
     fn parse(certificate: &Certificate) -> Option<Self> {
+        certificate.dates()?;
         let signed = Signed::read(&members(certificate.as_der()).filter(|fields| fields.len() == 3)?)?;
         let body = signed.body.clone();
         let fields = members(&body)?;

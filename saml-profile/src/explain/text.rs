@@ -100,6 +100,7 @@ impl Explanation {
         let (start, end) = (certificate.not_before(), certificate.not_after());
         let state = match certificate.check_dates(self.now) {
             Ok(()) => format!("ends {}", relative(end, self.now)),
+            Err(_) if start > end => "NEVER VALID: its dates are impossible".into(),
             Err(_) if self.now < start => format!("NOT YET VALID: starts {}", relative(start, self.now)),
             Err(_) => format!("EXPIRED {}", relative(end, self.now)),
         };
