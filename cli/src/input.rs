@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::token::Presentation;
-use sealwax_saml::{Certificate, Error, Limits, Message, PrivateKey, PublicKey};
+use sealwax_saml::{Certificate, Error, Limits, Message, PublicKey};
 
 const MOST_KEY_BYTES: usize = 4 << 20;
 
@@ -52,14 +52,6 @@ pub(crate) fn certificates(paths: &[PathBuf]) -> Result<Vec<Certificate>, Error>
             .ok_or_else(|| error!(Config, "expected a certificate, found a bare {} key", key.kind()))
     };
     public_keys(paths)?.iter().map(certificate).collect()
-}
-
-pub(crate) fn private_key(path: &Path, certificate: Option<&Path>) -> Result<PrivateKey, Error> {
-    let key = with_file(path, |bytes| PrivateKey::load(bytes))?;
-    match certificate {
-        Some(path) => with_file(path, |bytes| key.with_certificate(bytes)),
-        None => Ok(key),
-    }
 }
 
 /// Loads a small file, and names it in any error.

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod input;
 mod output;
+mod private_keys;
 mod trust;
 
 use std::process::ExitCode;

@@ -41,11 +41,13 @@ function time(): Date {
 function options(): ExplainOptions {
   const [trusted, decryptionKey] = [content(trust), content(key)];
   const [entityId, acsUrl] = ["entity-id", "acs-url"].map((id) => byId(id, HTMLInputElement).value.trim());
+  const password = byId("password", HTMLInputElement).value;
   return {
     now: time(),
     allow: new FormData(form).getAll("allow") as Allow[],
     ...(trusted !== undefined && (isXml(trusted) ? { metadata: trusted } : { certificates: [trusted] })),
     ...(decryptionKey !== undefined && { decryptionKeys: [decryptionKey] }),
+    ...(password && { password }),
     ...(entityId && { entityId }),
     ...(acsUrl && { acsUrl: acsUrl.split(/\s+/) }),
   };

@@ -191,11 +191,15 @@ function drawCertificate(name: string, certificate: Certificate, now: string, ma
   const { subject, fingerprint, not_before, not_after } = certificate;
   const time = Date.parse(now);
   const state = time > Date.parse(not_after) ? "expired" : time < Date.parse(not_before) && "not yet valid";
+  const dates =
+    Date.parse(not_before) > Date.parse(not_after)
+      ? make("div", "note", "Its dates are impossible ", badge("warning", "never valid"))
+      : make("div", "note", `Valid from ${not_before} to ${not_after} `, state !== false && badge("warning", state));
   return field(
     name,
     make("div", "", `${clip(subject, 200)} `, mark),
     make("div", "", code(`SHA-256 ${fingerprint}`)),
-    make("div", "note", `Valid from ${not_before} to ${not_after} `, state !== false && badge("warning", state)),
+    dates,
   );
 }
 

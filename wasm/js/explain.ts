@@ -1,5 +1,5 @@
 import { Inquiry, Trust } from "#glue";
-import { fields, list, name, names, now, optional, unchecked } from "./arguments.js";
+import { fields, list, name, names, now, optional, text, unchecked } from "./arguments.js";
 import type { Refusal } from "./error.js";
 import { allows, documentInput, fill, keyData, limits, metadataInput } from "./input.js";
 import { call, parse } from "./runtime.js";
@@ -14,6 +14,8 @@ export interface ExplainOptions extends TimeOptions {
   entityId?: string;
   acsUrl?: string | readonly string[];
   decryptionKeys?: readonly KeyData[];
+  /** For those of `decryptionKeys` that are PKCS#12 or encrypted PKCS#8. */
+  password?: string;
   limits?: Limits;
 }
 
@@ -81,6 +83,7 @@ const explainOptions = fields({
   entityId: optional(name),
   acsUrl: optional(names),
   decryptionKeys: list(keyData),
+  password: optional(text),
   limits,
   now,
 });
@@ -90,16 +93,16 @@ const explainOptions = fields({
  * It has no replay check and takes missing settings from the message, so never log anyone in by it.
  */
 export function explain(pasted: string | Uint8Array, options?: ExplainOptions): Explanation {
-  const { certificates, metadata, allow, entityId, acsUrl, decryptionKeys, limits, now } = explainOptions(
+  const { certificates, metadata, allow, entityId, acsUrl, decryptionKeys, password, limits, now } = explainOptions(
     options,
     "options",
   );
   const json = call((lend) => {
     const inquiry = lend(new Inquiry(fill(lend(new Trust()), certificates, allow), entityId, acsUrl ?? []));
     if (metadata !== undefined) inquiry.set_metadata(lend(metadataInput(metadata, limits)), now);
-    for (const key of decryptionKeys) inquiry.add_decryption_key(key);
+    for (const key of decryptionKeys) inquiry.add_decryption_key(key, password);
     return inquiry.explain(lend(documentInput(pasted, "the message", limits)), now);
   });
-  const [findings, text] = parse<[Omit<Explanation, "text">, string]>(json);
-  return { ...findings, text };
+  const [findings, report] = parse<[Omit<Explanation, "text">, string]>(json);
+  return { ...findings, text: report };
 }

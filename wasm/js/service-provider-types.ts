@@ -63,10 +63,13 @@ export interface Endpoint {
   url: string;
 }
 
-/** An unencrypted private key, and the certificate that metadata publishes for it. */
+/** A private key, and the certificate that metadata publishes for it. */
 export interface PrivateKey {
   key: KeyData;
+  /** A PKCS#12 file brings its own. */
   certificate?: KeyData;
+  /** For PKCS#12 or encrypted PKCS#8. */
+  password?: string;
 }
 
 export type IdentityProvider = ProviderKeys &

@@ -1,14 +1,27 @@
 // From a service provider's options to the module's objects.
 
 import { Provider, Receiver, Trust } from "#glue";
-import { fields, flag, integer, list, misuse, name, names, now, oneOf, optional, unchecked } from "./arguments.js";
+import {
+  fields,
+  flag,
+  integer,
+  list,
+  misuse,
+  name,
+  names,
+  now,
+  oneOf,
+  optional,
+  text,
+  unchecked,
+} from "./arguments.js";
 import { allows, fill, keyData, limits, metadataInput } from "./input.js";
 import { type ReplayStore, replayStore } from "./replay.js";
 import { call, Owner } from "./runtime.js";
 
 export const binding = oneOf("redirect", "post", "simple-sign");
 const endpoints = list(fields({ binding, url: name }));
-const privateKey = fields({ key: keyData, certificate: optional(keyData) });
+const privateKey = fields({ key: keyData, certificate: optional(keyData), password: optional(text) });
 
 const attributeNames = optional(list(name));
 const profileNames = fields({
@@ -73,8 +86,11 @@ export function configure(options: unknown): Settings {
         receiver.add_provider(provider);
       }
       if (own.logoutUrl !== undefined) receiver.set_logout_url(own.logoutUrl);
-      if (own.signingKey) receiver.set_signing_key(own.signingKey.key, own.signingKey.certificate);
-      for (const { key, certificate } of own.decryptionKeys) receiver.add_decryption_key(key, certificate);
+      const signing = own.signingKey;
+      if (signing) receiver.set_signing_key(signing.key, signing.certificate, signing.password);
+      for (const { key, certificate, password } of own.decryptionKeys) {
+        receiver.add_decryption_key(key, certificate, password);
+      }
     },
   );
   return { receiver, providers, limits: own.limits, store: own.replayStore };

@@ -3,7 +3,7 @@
 /** Text, or bytes in UTF-8, UTF-16, ISO-8859-1 or windows-1252. */
 export type Xml = string | Uint8Array;
 
-/** PEM, which may be a bundle, DER, or bare base64. */
+/** PEM, which may be a bundle, DER, or base64. Certificates may be PKCS#7, and a private key PKCS#12. */
 export type KeyData = string | Uint8Array;
 
 /** Something that is refused unless it is allowed for one peer. */

@@ -28,8 +28,8 @@ impl Inquiry {
         Ok(())
     }
 
-    pub fn add_decryption_key(&mut self, key: &[u8]) -> Result<()> {
-        let key = private_key(key, None)?;
+    pub fn add_decryption_key(&mut self, key: &[u8], password: Option<String>) -> Result<()> {
+        let key = private_key(key, None, password)?;
         self.0 = std::mem::take(&mut self.0).with_decryption_key(key);
         Ok(())
     }

@@ -25,8 +25,16 @@ impl Random for WebCrypto {
     }
 }
 
-pub(crate) fn private_key(key: &[u8], certificate: Option<Vec<u8>>) -> Result<PrivateKey, Error> {
-    certificate.iter().try_fold(PrivateKey::load_with_random(key, WebCrypto)?, PrivateKey::with_certificate)
+pub(crate) fn private_key(
+    key: &[u8],
+    certificate: Option<Vec<u8>>,
+    password: Option<String>,
+) -> Result<PrivateKey, Error> {
+    let key = match password {
+        Some(password) => PrivateKey::load_with_password_and_random(key, &password, WebCrypto),
+        None => PrivateKey::load_with_random(key, WebCrypto),
+    };
+    certificate.iter().try_fold(key?, PrivateKey::with_certificate)
 }
 
 fn binding(name: &str) -> Result<Binding, Error> {
@@ -103,13 +111,23 @@ impl Receiver {
         self.change(|sp| sp.with_logout_url(url));
     }
 
-    pub fn set_signing_key(&mut self, key: &[u8], certificate: Option<Vec<u8>>) -> Result<()> {
-        self.signing_key = Some(private_key(key, certificate)?);
+    pub fn set_signing_key(
+        &mut self,
+        key: &[u8],
+        certificate: Option<Vec<u8>>,
+        password: Option<String>,
+    ) -> Result<()> {
+        self.signing_key = Some(private_key(key, certificate, password)?);
         Ok(())
     }
 
-    pub fn add_decryption_key(&mut self, key: &[u8], certificate: Option<Vec<u8>>) -> Result<()> {
-        let key = private_key(key, certificate)?;
+    pub fn add_decryption_key(
+        &mut self,
+        key: &[u8],
+        certificate: Option<Vec<u8>>,
+        password: Option<String>,
+    ) -> Result<()> {
+        let key = private_key(key, certificate, password)?;
         self.change(|sp| sp.with_decryption_key(key));
         Ok(())
     }

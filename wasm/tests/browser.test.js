@@ -8,7 +8,7 @@ import { delimiter, join } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
-import { AT, IDP, inRepository, issue, key, keyPath, native } from "./support.js";
+import { AT, IDP, inRepository, issue, key, keyPath, lockedKey, native } from "./support.js";
 
 /** @import { Page } from "playwright-core" */
 
@@ -93,6 +93,10 @@ test("it opens files in any encoding, and decrypts", async () => {
   await verdict(page, "It cannot be decrypted");
   await page.getByText("Your settings").click();
   await page.locator("#key").fill(key("sp.key"));
+  await verdict(page, "Accepted");
+  await page.locator("#key").fill(lockedKey("sp.key", "example"));
+  await page.locator("#verdict").getByText("needs a password").waitFor();
+  await page.getByLabel("Its password").fill("example");
   await verdict(page, "Accepted");
 });
 

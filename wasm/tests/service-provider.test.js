@@ -1,11 +1,25 @@
 import assert from "node:assert/strict";
 import { sign, verify } from "node:crypto";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { MemoryReplayStore, ServiceProvider } from "#sealwax";
-import { AT, emptyFolder, IDP, issue, key, keyPath, native, REQUEST, refuses, SP, wrong } from "./support.js";
+import {
+  AT,
+  emptyFolder,
+  IDP,
+  inRepository,
+  issue,
+  key,
+  keyPath,
+  lockedKey,
+  native,
+  REQUEST,
+  refuses,
+  SP,
+  wrong,
+} from "./support.js";
 
 /** @import { IdentityProvider, ProviderPolicy, SealwaxError, ServiceProviderOptions } from "#sealwax" */
 
@@ -59,6 +73,19 @@ test("a whole login: metadata both ways, a signed request and an encrypted respo
   assert.deepEqual([login.name_id, login.encrypted, login.request_id], ["alice", true, request_id]);
   await refuses("replay", () => sp.validateResponse({ form }, pending, AT));
   await refuses("decryption", () => provider().validateResponse({ form }, pending, AT));
+});
+
+test("a key may be PKCS#12 or encrypted PKCS#8, with its password", async () => {
+  const pfx = readFileSync(inRepository("tests/dsig/fixtures/p256.aes.pfx"));
+  const metadata = provider({ signingKey: { key: pfx, password: "example" } }).metadata({ sign: true });
+  assert.ok(metadata.includes(key("p256.crt").split("\n")[1] ?? "?"));
+  await refuses("config", () => provider({ signingKey: { key: pfx } }), /PKCS#12.*needs a password/);
+  await refuses("config", () => provider({ signingKey: { key: pfx, password: "other" } }), /password is wrong/);
+  await refuses("config", () => provider({ signingKey: { key: pfx, password: wrong(1) } }), /expected a string/);
+
+  const locked = { key: lockedKey("sp-encryption.key", "pä"), password: "pä" };
+  const xml = issue({ "encrypt-to": keyPath("sp-encryption.crt") });
+  assert.ok((await provider({ decryptionKeys: [locked] }).validateResponse({ xml }, REQUEST, AT)).encrypted);
 });
 
 test("a request carries its demands, and the answer must meet them", async () => {

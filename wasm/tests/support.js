@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
+import { createPrivateKey } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -18,6 +19,11 @@ export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, imp
 export const keyPath = (file) => inRepository(`tests/keys/${file}`);
 /** @type {(file: string) => string} */
 export const key = (file) => readFileSync(keyPath(file), "utf8");
+
+/** The key as encrypted PKCS#8.
+ * @type {(file: string, passphrase: string) => string} */
+export const lockedKey = (file, passphrase) =>
+  createPrivateKey(key(file)).export({ type: "pkcs8", format: "pem", cipher: "aes-256-cbc", passphrase }).toString();
 
 /** Runs the native command, and returns its standard output.
  * @type {(args: string[], input?: string | Uint8Array) => string} */

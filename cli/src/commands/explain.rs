@@ -10,6 +10,7 @@ use super::metadata_show;
 use crate::arguments::{AllowArgs, InputArgs, NowArgs};
 use crate::input;
 use crate::output::{Failure, Output};
+use crate::private_keys::PasswordArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -37,6 +38,8 @@ pub(crate) struct Args {
     /// Our private key, to look into an encrypted assertion; repeatable
     #[arg(long, value_name = "FILE")]
     sp_key: Vec<PathBuf>,
+    #[command(flatten)]
+    password: PasswordArgs,
     /// Print only the unverified canonical bytes that were hashed for signature N
     #[arg(long, value_name = "N", conflicts_with_all = ["json", "signed_info"])]
     octets: Option<NonZeroUsize>,
@@ -75,8 +78,8 @@ impl Args {
         if let Some(path) = &self.idp_metadata {
             explainer = explainer.with_metadata(metadata_show::load(path, &[], &self.allow, now)?);
         }
-        for path in &self.sp_key {
-            explainer = explainer.with_decryption_key(input::private_key(path, None)?);
+        for key in self.password.keys(&self.sp_key)? {
+            explainer = explainer.with_decryption_key(key);
         }
         explainer = self.sp_entity_id.as_deref().into_iter().fold(explainer, Explainer::with_sp_entity_id);
         Ok(explainer.with_acs_urls(&self.acs_url))

@@ -9,6 +9,7 @@ use sealwax_saml::{OwnMetadata, Timestamp};
 use crate::arguments::service_provider;
 use crate::input;
 use crate::output::{Failure, Output};
+use crate::private_keys::PasswordArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -66,6 +67,8 @@ struct CommonArgs {
     /// Sign the metadata with this private key
     #[arg(long, value_name = "FILE")]
     key: Option<PathBuf>,
+    #[command(flatten)]
+    password: PasswordArgs,
     /// That key's certificate, to put in the signature's KeyInfo
     #[arg(long, value_name = "FILE", requires = "key")]
     cert: Option<PathBuf>,
@@ -96,7 +99,7 @@ impl CommonArgs {
         let metadata =
             self.cache_duration.map(Duration::from_secs).into_iter().fold(metadata, OwnMetadata::with_cache_duration);
         let xml = match &self.key {
-            Some(key) => metadata.sign(&input::private_key(key, self.cert.as_deref())?)?,
+            Some(key) => metadata.sign(&self.password.key(key, self.cert.as_deref())?)?,
             None => metadata.to_xml()?,
         };
         Ok(output.xml(&xml)?)

@@ -16,6 +16,7 @@ use super::metadata_show;
 use crate::arguments::{AllowArgs, NowArgs, Part};
 use crate::input::{self, Input};
 use crate::output::{Failure, Output};
+use crate::private_keys::PasswordArgs;
 
 #[derive(clap::Args)]
 #[command(
@@ -34,6 +35,8 @@ pub(crate) struct Args {
     /// The identity provider's private key
     #[arg(long, value_name = "FILE")]
     key: PathBuf,
+    #[command(flatten)]
+    password: PasswordArgs,
     /// Its certificate, to put in KeyInfo
     #[arg(long, value_name = "FILE")]
     cert: Option<PathBuf>,
@@ -121,7 +124,7 @@ fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
 
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
     let now = args.now.get();
-    let key = input::private_key(&args.key, args.cert.as_deref())?;
+    let key = args.password.key(&args.key, args.cert.as_deref())?;
     let party = args.relying_party(now)?;
     let party_id = party.entity_id().to_owned();
     let issuer =

@@ -15,6 +15,7 @@ use super::metadata_show;
 use crate::arguments::{AllowArgs, InputArgs, NowArgs, Part, ValidityArgs, service_provider};
 use crate::input;
 use crate::output::{Failure, Output};
+use crate::private_keys::PasswordArgs;
 use crate::trust::ChainArgs;
 
 #[derive(clap::Args)]
@@ -60,6 +61,8 @@ pub(crate) struct Args {
     /// Our private key, for encrypted content; repeatable
     #[arg(long, value_name = "FILE")]
     sp_key: Vec<PathBuf>,
+    #[command(flatten)]
+    password: PasswordArgs,
     /// Demand a signature on this part [default: either will do]
     #[arg(long, value_name = "PART")]
     require_signed: Option<Part>,
@@ -103,8 +106,8 @@ struct Report<'a> {
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
     let now = args.now.get();
     let mut sp = service_provider(&args.sp_entity_id, &args.acs_url);
-    for path in &args.sp_key {
-        sp = sp.with_decryption_key(input::private_key(path, None)?);
+    for key in args.password.keys(&args.sp_key)? {
+        sp = sp.with_decryption_key(key);
     }
     let input = args.input.read_message()?;
     let message = input.message()?;
@@ -227,10 +230,9 @@ pub(super) fn print_assertion(assertion: &Assertion, now: Timestamp, output: &mu
     if let Some(certificate) = certificate {
         let note =
             if certificate.check_dates(now).is_ok() { "" } else { " (outside its dates, which were not enforced)" };
-        output.field(
-            "Certificate",
-            format_args!("{}, valid until {}{note}", certificate.subject(), certificate.not_after()),
-        )?;
+        let (start, end) = (certificate.not_before(), certificate.not_after());
+        let dates = if start > end { "with impossible dates".into() } else { format!("valid until {end}") };
+        output.field("Certificate", format_args!("{}, {dates}{note}", certificate.subject()))?;
     }
     Ok(())
 }

@@ -7,8 +7,8 @@ use sealwax_saml::dsig::{SignatureAlgorithm, Signer};
 use sealwax_saml::{Document, Limits, Path};
 
 use crate::arguments::{AllowArgs, IdArgs, InputArgs};
-use crate::input;
 use crate::output::{Failure, Output};
+use crate::private_keys::PasswordArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -20,9 +20,11 @@ Every other byte of the document is kept. `sealwax c14n --help` describes PATH."
 pub(crate) struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// The private key: PKCS#8, PKCS#1 or SEC1, as PEM or DER
+    /// The private key: PKCS#8, PKCS#1, SEC1 or PKCS#12, as PEM, DER or base64
     #[arg(long, value_name = "FILE")]
     key: PathBuf,
+    #[command(flatten)]
+    password: PasswordArgs,
     /// Its certificate, to put in KeyInfo
     #[arg(long, value_name = "FILE")]
     cert: Option<PathBuf>,
@@ -45,7 +47,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
-    let key = input::private_key(&args.key, args.cert.as_deref())?;
+    let key = args.password.key(&args.key, args.cert.as_deref())?;
     let key = args.algorithm.into_iter().try_fold(key, |key, algorithm| key.with_algorithm(algorithm))?;
     let signer = match (args.into, args.signed.as_slice()) {
         (Some(parent), _) => Signer::detached(parent, args.signed),

@@ -15,6 +15,7 @@ use super::{metadata_show, saml_verify::print_assertion};
 use crate::arguments::{AllowArgs, InputArgs, NowArgs};
 use crate::input;
 use crate::output::{Failure, Output};
+use crate::private_keys::PasswordArgs;
 use crate::trust::ChainArgs;
 
 const MESSAGES: &str = "Envelopes and SOAP";
@@ -65,6 +66,8 @@ pub(crate) struct Args {
     /// Our private key, for encrypted NameIDs and attributes; repeatable
     #[arg(long, value_name = "FILE")]
     key: Vec<PathBuf>,
+    #[command(flatten)]
+    password: PasswordArgs,
     /// How far the peers' clocks may differ [default: 60]
     #[arg(long, value_name = "SECONDS")]
     clock_skew: Option<u64>,
@@ -149,8 +152,8 @@ impl Args {
         if !self.confirmation.is_empty() {
             service = service.accepting_only(self.confirmation.iter().copied());
         }
-        for path in &self.key {
-            service = service.with_decryption_key(input::private_key(path, None)?);
+        for key in self.password.keys(&self.key)? {
+            service = service.with_decryption_key(key);
         }
         Ok(self.recipient.as_deref().into_iter().fold(service, Service::with_recipient))
     }

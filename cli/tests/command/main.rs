@@ -2,6 +2,7 @@
 
 mod contract;
 mod documents;
+mod keys;
 mod logins;
 mod metadata;
 mod support;
