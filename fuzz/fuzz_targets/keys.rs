@@ -17,6 +17,9 @@ const OCSP: &[u8] = include_bytes!("../seeds/keys/ocsp.der");
 /// The bytes before its BasicOCSPResponse.
 const OCSP_WRAPPING: usize = 30;
 
+/// Of the PKCS#12 and PKCS#8 seeds.
+const PASSWORD: &str = "example";
+
 const SEQUENCE: u8 = 0x30;
 const ECDSA_WITH_SHA256: &[u8] = b"\x30\x0A\x06\x08\x2A\x86\x48\xCE\x3D\x04\x03\x02";
 
@@ -26,6 +29,7 @@ static TRUST: LazyLock<Trust> =
 libfuzzer_sys::fuzz_target!(init: check_seeds(), |input: &[u8]| {
     public_key(input);
     private_key(input);
+    str::from_utf8(input).ok().map(embedded);
     str::from_utf8(input).ok().inspect(|text| values(text));
 
     if signer(&TRUST, input).is_some() {
@@ -42,6 +46,8 @@ libfuzzer_sys::fuzz_target!(init: check_seeds(), |input: &[u8]| {
 });
 
 fn check_seeds() {
+    assert!(private_key(include_bytes!("../seeds/keys/aes.pfx")).is_some());
+    assert!(private_key(include_bytes!("../seeds/keys/legacy.pfx")).is_some());
     assert!(signer(&TRUST.clone().with_crls(CRL).unwrap(), LEAF).is_some());
     assert!(signer(&TRUST.clone().with_ocsp_response(OCSP).unwrap(), LEAF).is_some());
     assert!(signer(&TRUST, &issue(signed_part(LEAF).unwrap())).is_some());
@@ -59,12 +65,38 @@ fn public_key(input: &[u8]) -> Option<()> {
 }
 
 fn private_key(input: &[u8]) -> Option<()> {
-    let key = accepted(PrivateKey::load_with_random(input, Constant))?;
+    (!has_slow_derivation(input)).then_some(())?;
+    let key = accepted(PrivateKey::load_with_password_and_random(input, PASSWORD, Constant))
+        .or_else(|| accepted(PrivateKey::load_with_random(input, Constant)))?;
+    if let Some(certificate) = key.public_key().certificate() {
+        assert_eq!(&certificate.public_key().unwrap(), key.public_key());
+    }
     // The other kinds take milliseconds.
     matches!(key.public_key().kind(), KeyKind::P256 | KeyKind::Rsa(1024)).then_some(())?;
     let signature = accepted(key.sign(key.algorithm(), input))?;
     let verifier = Verifier::new([key.public_key().clone()]).allowing([Allow::Rsa1024]);
     verifier.verify_bytes(key.algorithm(), input, &signature).unwrap();
+    Some(())
+}
+
+/// Whether a salt is followed by a count of three bytes. It may be within the bound, and take minutes here.
+fn has_slow_derivation(input: &[u8]) -> bool {
+    (0..input.len()).any(|start| match input[start..] {
+        [0x04, length, ref rest @ ..] => matches!(rest.get(length.into()..), Some([0x02, 0x03, 0x01..=0x5B, ..])),
+        _ => false,
+    })
+}
+
+/// A certificate in metadata is the one that the same text is as a file.
+fn embedded(text: &str) -> Option<()> {
+    let mut writer = c14n::Writer::new();
+    writer.open("KeyInfo").attribute("xmlns", c14n::ns::DS).open("X509Data").leaf("X509Certificate", text);
+    writer.close().close();
+    let xml = accepted(writer.finish())?;
+    let key_info = accepted(KeyInfo::read(Document::new(xml.as_bytes()).ok()?.reader().root().ok()?))?;
+    if let [certificate] = key_info.certificates() {
+        assert!(PublicKey::load(text).ok().is_none_or(|key| key.certificate() == Some(certificate)));
+    }
     Some(())
 }
 
