@@ -13,7 +13,7 @@ pub(crate) fn mismatch(expected: &[impl AsRef<str>], found: &str) -> String {
 
 /// A remark in brackets, if only a default port, letter case or a last slash tells them apart.
 pub(crate) fn near_miss(expected: &str, found: &str) -> Option<String> {
-    let steps: [(&str, fn(&str) -> String); 3] = [
+    let steps: [(_, fn(&str) -> _); _] = [
         ("the default port", without_default_port),
         ("the last slash", |url| url.strip_suffix('/').unwrap_or(url).into()),
         ("letter case", str::to_lowercase),

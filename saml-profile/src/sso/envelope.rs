@@ -75,6 +75,7 @@ impl<'m> Unverified<'m> {
 }
 
 /// Where the assertion is, and what must vouch for it.
+#[expect(clippy::large_enum_variant, reason = "it is made once, and stays on the stack")]
 pub(super) enum Place<'m> {
     InSignedResponse(&'m Verified<'m>, Bookmark<'m>),
     /// It is verified in the input, since the Response's canonical form may have dropped declarations that it needs.
