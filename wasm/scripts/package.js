@@ -17,6 +17,7 @@ function bundle(entry, source, minify = false) {
     format: "esm",
     target: "es2022",
     minify,
+    keepNames: minify,
     write: false,
   });
   return outputFiles.map((file) => file.text).join("");
@@ -31,7 +32,7 @@ function embedding(/** @type {string} */ entry) {
 for (const entry of ["verify", "full"]) {
   copyFileSync(`glue/${entry}_bg.wasm`, `pkg/${entry}.wasm`);
   const exports = `export * from "./js/${entry}.ts";`;
-  writeFileSync(`pkg/${entry}.js`, bundle(entry, exports));
+  writeFileSync(`pkg/${entry}.js`, bundle(entry, exports, entry === "verify"));
   writeFileSync(`pkg/${entry}.node.js`, bundle(entry, exports + embedding(entry)));
   const sizes = ["wasm", "js"].map((kind) => {
     const bytes = readFileSync(`pkg/${entry}.${kind}`);

@@ -4,6 +4,7 @@ use std::time::Duration;
 use sealwax_axum::Sso;
 use sealwax_axum::saml::*;
 
+use crate::log::Log;
 use crate::support::*;
 
 #[test]
@@ -80,4 +81,38 @@ fn a_redis_password_is_in_neither_debug_output_nor_errors() {
     let fault = sealwax_axum::Redis::new("http://:hunter2@127.0.0.1/0").unwrap_err();
     assert_eq!(fault.code(), ErrorCode::Config);
     assert!(!format!("{store:?} {fault:?}").contains("hunter2"));
+}
+
+#[tokio::test]
+async fn the_limits_hold_to_the_byte_and_the_day() {
+    let lasting = |days: u64| Sso::builder(sp([])).with_session_lifetime(minutes(days * 24 * 60)).build().map(drop);
+    assert_eq!([400, 401].map(|days| lasting(days).map_err(|fault| fault.code())), [Ok(()), Err(ErrorCode::Config)]);
+    let world = World::new();
+    let lifetime = world.logged_in(&claims("alice")).await.get("/summary").await.body;
+    assert_eq!(lifetime, format!("{IDP} [] 2026-01-01T08:00:00Z"));
+    world.browser().post_across("/saml/acs", &"a".repeat(1 << 20)).await.assert_refused(400, ErrorCode::Encoding);
+    world.browser().post_across("/saml/acs", &"a".repeat((1 << 20) + 1)).await.assert_refused(413, ErrorCode::Limit);
+}
+
+#[tokio::test]
+async fn a_logout_url_of_our_own_is_served() {
+    let sp = sp([trusted(IDP, "idp")]).with_logout_url("https://app.example.com/bye");
+    let mut browser = World::of(Sso::builder(sp).with_signing_key(key("sp"))).browser();
+    browser.get("/bye").await.assert_refused(400, ErrorCode::Encoding);
+}
+
+#[test]
+fn only_plain_http_is_warned_of() {
+    let log = Log::start();
+    for (acs, warnings) in [(ACS, 0), ("http://localhost:3000/saml/acs", 1)] {
+        Sso::builder(ServiceProvider::new(SP, acs)).build().unwrap();
+        assert_eq!(log.warnings("not Secure"), warnings);
+    }
+}
+
+#[tokio::test]
+async fn a_user_has_the_values_of_one_name() {
+    let attributes = [("groups", "a"), ("other", "b"), ("groups", "c")].map(|(name, it)| Attribute::new(name, [it]));
+    let claims = attributes.into_iter().fold(claims("alice"), issuing::Claims::with_attribute);
+    assert!(World::new().logged_in(&claims).await.get("/summary").await.body.contains(r#"["a", "c"]"#));
 }

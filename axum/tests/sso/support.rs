@@ -179,7 +179,11 @@ pub(crate) fn pages() -> Router {
     let details = async |user: User| {
         format!("{:?} {:?} {:?} {:?}", user.name_id(), user.attributes(), user.session_index(), user.authn_class())
     };
+    let summary = async |user: User| {
+        format!("{} {:?} {}", user.issuer(), user.attribute_values("groups").collect::<Vec<_>>(), user.expires_at())
+    };
     Router::new()
+        .route("/summary", get(summary))
         .route("/name", get(name).post(name))
         .route("/details", get(details))
         .route("/count", get(count))
