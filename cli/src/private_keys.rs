@@ -20,7 +20,13 @@ impl PasswordArgs {
         let key = load(path, self.passwords(1)?.first())?;
         match certificate {
             // A PKCS#12 file has brought its certificate already.
-            Some(same) if same == path && key.public_key().certificate().is_some() => Ok(key),
+            Some(same)
+                if (same == path
+                    || same.canonicalize().is_ok_and(|same| path.canonicalize().is_ok_and(|it| it == same)))
+                    && key.public_key().certificate().is_some() =>
+            {
+                Ok(key)
+            }
             Some(path) => with_file(path, |bytes| key.with_certificate(bytes)),
             None => Ok(key),
         }

@@ -61,7 +61,7 @@ impl PublicKey {
     /// PEM, DER, PKCS#7 or the base64 of any of these. Line ends may be missing, or written as `\n` or `&#13;`.
     ///
     /// Every key of a bundle is returned, except those of certificates that issued another in it: a whole pasted chain
-    /// trusts its end entity, not its CAs. A CA above a gap in the chain is not recognized, and is returned.
+    /// trusts its end entity, not its CAs. A CA above a gap in the chain is recognized only in PKCS#7, and else returned.
     pub fn load_all(bytes: impl AsRef<[u8]>) -> Result<Vec<Self>, Error> {
         let keys = key_file::public(bytes.as_ref())?.iter().map(Self::from_part).collect::<Result<Vec<_>, _>>()?;
         let issuers = Issuers::of(keys.iter().filter_map(Self::certificate));

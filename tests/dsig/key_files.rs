@@ -145,3 +145,34 @@ fn keys_that_cannot_be_used_are_named() {
     assert!(assert_refused(PrivateKey::load(fixture("dsa.traditional.key")), UnsupportedAlgorithm).contains(" DSA"));
     assert!(assert_refused(PrivateKey::load(fixture("multi-prime.key")), Config).contains("multi-prime"));
 }
+
+#[test]
+fn nothing_around_a_block_is_trusted_or_dropped_unnoticed() {
+    let (pem, other) = (keys::read("p256.crt"), keys::read("idp.crt"));
+    let without_line = |line| {
+        other.lines().enumerate().filter(|(index, _)| *index != line).map(|(_, it)| it).collect::<Vec<_>>().join("\n")
+    };
+    let retired = format!("# old: {}\n", other.replace('\n', ""));
+    let cases = [
+        (format!("{retired}{pem}"), "in a comment"),
+        (format!("{pem}{retired}"), "in a comment"),
+        (format!("<EntityDescriptor>{pem}<!-- {other} --></EntityDescriptor>"), "XML"),
+        (format!("{pem}{}", without_line(0)), "BEGIN or END"),
+        (format!("{}\n{pem}", certificate("idp").to_base64()), "BEGIN or END"),
+        (without_line(5), "lost line"),
+        (other.replace('+', " "), "lost line or `+`"),
+    ];
+    for (text, cause) in cases {
+        let message = assert_refused(PublicKey::load_all(&text), Config);
+        assert!(message.contains(cause) && !message.contains("cut short"), "{message}");
+    }
+    assert_eq!(PublicKey::load_all(format!("# ours\n{pem}# theirs\n{other}# end")).unwrap().len(), 2);
+}
+
+#[test]
+fn pkcs7_trusts_no_authority_above_a_gap_and_is_no_signed_message() {
+    let found = PublicKey::load_all(fixture("gap.p7b")).unwrap();
+    assert_eq!(found.iter().map(|key| key.certificate().unwrap().subject()).collect::<Vec<_>>(), ["CN=leaf"]);
+    assert_eq!(in_key_info(&fixture("gap.p7b")).unwrap().certificates().len(), 1);
+    assert!(assert_refused(PublicKey::load_all(fixture("signed.p7s")), Config).contains("signed message"));
+}

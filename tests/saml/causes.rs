@@ -156,3 +156,28 @@ fn a_provider_that_no_login_can_start_with() {
     assert_names(problem(&demanding, false).map_or(Ok(()), Err), Config, "wants signed requests");
     assert!(problem(&demanding, true).is_none() && problem(&own_metadata(), false).is_none());
 }
+
+#[test]
+fn a_damaged_key_beside_a_good_one() {
+    let xml = own_metadata();
+    let key = element(&xml, "md:KeyDescriptor");
+    let other = key.replace(
+        &keys::public("idp").certificate().unwrap().to_base64(),
+        &keys::public("other").certificate().unwrap().to_base64(),
+    );
+    let provider = load(&edit(&xml, key, &(key.replace("<ds:X509Certificate>", "<ds:X509Certificate>!") + &other)));
+    assert_names(
+        log_in_with(provider.unwrap(), &signed_after("alice", "alice")),
+        UntrustedSignature,
+        "a key is left out",
+    );
+}
+
+#[test]
+fn a_certificate_in_place_of_xml() {
+    assert_names(
+        Message::from_pasted(keys::read("idp.crt").as_bytes(), Limits::message()),
+        Encoding,
+        "PEM certificate",
+    );
+}

@@ -75,6 +75,7 @@ fn a_remapped_field_comes_from_nothing_else() {
 #[test]
 fn a_link_in_place_of_the_groups_is_reported() {
     let link = Attribute::new("http://schemas.microsoft.com/claims/groups.link", ["https://graph.example/groups"]);
+    assert_eq!(profile(ProfileNames::none(), NameId::new("a"), [link.clone()])["groups_link"], Value::Null);
     let found = profile(ProfileNames::new(), NameId::new("a"), [link]);
     assert_eq!((&found["groups"], &found["groups_link"]), (&json!([]), &json!("https://graph.example/groups")));
 }

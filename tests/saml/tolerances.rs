@@ -66,6 +66,10 @@ fn a_stray_request_id_passes_only_in_an_allowed_unsolicited_login() {
     let (xml, stray) = (signed_after("alice", "alice"), || provider().allowing([Allow::StrayInResponseTo]));
     let refusal = assert_refused(log_in_unsolicited(&trusting(provider().allowing_unsolicited()), &xml), InResponseTo);
     assert!(refusal.contains("stray-in-response-to"), "{refusal}");
+    let replayed = sign(&unsigned().replace("_request", &format!("_{}", "0a".repeat(20))), SignedPart::Response);
+    let refusal =
+        assert_refused(log_in_unsolicited(&trusting(provider().allowing_unsolicited()), &replayed), InResponseTo);
+    assert!(!refusal.contains("stray"), "an ID of ours is no reason for the opt-in: {refusal}");
     assert_refused(log_in_unsolicited(&trusting(stray()), &xml), InResponseTo);
     let sp = trusting(stray().allowing_unsolicited());
     assert_eq!(log_in_unsolicited(&sp, &xml).unwrap().request_id(), None);

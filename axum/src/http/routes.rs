@@ -100,10 +100,10 @@ async fn take_logout(State(app): Shared, request: Request) -> Result<Response, R
     let incoming = Incoming::read(&app, request).await?;
     let is_answer = incoming.is_answer();
     Ok(send(match incoming.decode(&app).await {
-        // Some providers send a request under the other parameter.
-        received if is_answer && !received.as_ref().is_ok_and(|it| it.message.is_logout_request()) => {
-            logout::take_answer(&app, received).await
-        }
+        // The root says what it is, whichever parameter it came under.
+        Ok(received) if received.message.is_logout_request() => logout::answer_request(&app, received.message).await?,
+        Ok(received) if received.in_response_to.is_some() => logout::take_answer(&app, Ok(received)).await,
+        received if is_answer => logout::take_answer(&app, received).await,
         received => logout::answer_request(&app, received?.message).await?,
     }))
 }

@@ -214,7 +214,8 @@ async fn a_bad_answer_to_our_logout_is_logged_and_leads_home() {
             assert_eq!(browser.get(url).await.location(), "/");
             assert_eq!(log.warnings(&format!("not confirmed a logout code=\"{code}\"")), before + 1);
         }
-        assert_eq!(browser.get(forged.split("&SigAlg").next().unwrap()).await.location(), unsigned_leads_to);
+        let unsigned = forged.split("&SigAlg").next().unwrap().replace("SAMLResponse=", "SAMLRequest=");
+        assert_eq!(browser.get(&unsigned).await.location(), unsigned_leads_to);
     }
 }
 

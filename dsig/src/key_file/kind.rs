@@ -1,6 +1,6 @@
 //! What a file, or one block of it, is.
 
-use super::text::has;
+use super::text::{END, has};
 use crate::asn1::Members;
 
 const INTEGER: u8 = 0x02;
@@ -44,6 +44,7 @@ pub(crate) enum Kind {
     TrailingBytes,
     NoEndLine,
     BrokenArmour,
+    Commented,
     NotBase64,
 }
 
@@ -92,6 +93,15 @@ impl Kind {
         })
     }
 
+    /// Of the text before, between or after PEM blocks, if skipping it would drop a key or trust a retired one.
+    pub(super) fn of_surroundings(text: &[u8], precedes_block: bool) -> Option<Self> {
+        let last_line = text.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+        if has(text, END) || text.trim_ascii_start().starts_with(b"MII") {
+            return Some(Self::BrokenArmour);
+        }
+        (precedes_block && last_line.contains(&b'#')).then_some(Self::Commented)
+    }
+
     /// Of text that is neither PEM nor the base64 of DER.
     pub(super) fn of_text(text: &[u8]) -> Option<Self> {
         const MARKS: [(&str, Kind); 7] = [
@@ -134,7 +144,7 @@ impl Kind {
                  with `openssl pkcs8 -topk8`"
             }
             Self::Pkcs12 => "a PKCS#12 (PFX) file; extract its certificate with `openssl pkcs12 -nokeys`",
-            Self::Pkcs7 => "a PKCS#7 file without a certificate",
+            Self::Pkcs7 => "a PKCS#7 file without a certificate, or a signed message",
             Self::Request => "a certificate signing request (CSR); give the certificate issued for it, or its key",
             Self::Crl => "a certificate revocation list (CRL)",
             Self::Parameters => "only parameters for a key",
@@ -154,7 +164,8 @@ impl Kind {
             Self::TrailingBytes => "DER with other bytes after its end; rewrite it, as with `openssl x509`",
             Self::NoEndLine => "a PEM block with no END line; it may be cut short",
             Self::BrokenArmour => "PEM with a missing or damaged BEGIN or END line; each has five dashes on both sides",
-            Self::NotBase64 => "a PEM block whose base64 is damaged; copy it again",
+            Self::Commented => "a PEM block in a comment; remove it",
+            Self::NotBase64 => "a PEM block whose base64 is damaged, as by a lost line or `+`; copy it again",
         }
     }
 }

@@ -31,6 +31,8 @@ struct Search<'a> {
     takes: fn(&Part) -> bool,
     /// Whether a sound thing of another kind may stand beside what is taken.
     skips_others: bool,
+    /// Whether it looks for signers, and so not for the authorities in a chain.
+    wants_signers: bool,
     decode: fn(&[u8]) -> Option<Vec<u8>>,
 }
 
@@ -42,6 +44,7 @@ pub(crate) fn public(bytes: &[u8]) -> Result<Vec<Part>, Error> {
         wants_label: &|label| !has(label, "PRIVATE KEY"),
         takes: |part| part.kind.is_public(),
         skips_others: true,
+        wants_signers: true,
         decode,
     };
     search.run(bytes)
@@ -50,8 +53,16 @@ pub(crate) fn public(bytes: &[u8]) -> Result<Vec<Part>, Error> {
 /// The certificates in a `ds:X509Certificate`. Nothing may stand beside them: a private key there is a published one.
 pub(crate) fn embedded(bytes: &[u8]) -> Result<Vec<Part>, Error> {
     let takes = |part: &Part| part.kind == Kind::Certificate;
-    Search { expected: "a certificate", if_public: "", wants_label: &|_| true, takes, skips_others: false, decode }
-        .run(bytes)
+    Search {
+        expected: "a certificate",
+        if_public: "",
+        wants_label: &|_| true,
+        takes,
+        skips_others: false,
+        wants_signers: true,
+        decode,
+    }
+    .run(bytes)
 }
 
 /// The certificates of authorities. A `TRUSTED CERTIFICATE` is none, since it may carry restrictions.
@@ -63,6 +74,7 @@ pub(crate) fn authorities(bytes: &[u8]) -> Result<Vec<Part>, Error> {
         wants_label: &|label| matches!(label, b"CERTIFICATE" | b"PKCS7" | b"PKCS #7 SIGNED DATA" | b"CMS"),
         takes: |part| part.kind == Kind::Certificate,
         skips_others: false,
+        wants_signers: false,
         decode,
     };
     search.run(bytes)
@@ -78,6 +90,7 @@ pub(crate) fn labelled(bytes: &[u8], label: &str) -> Result<Vec<Part>, Error> {
         wants_label: &|found| found == label.as_bytes(),
         takes,
         skips_others: false,
+        wants_signers: false,
         decode,
     }
     .run(bytes)
@@ -94,6 +107,7 @@ pub(crate) fn private(bytes: &[u8]) -> Result<Part, Error> {
         wants_label: &|label| has(label, "PRIVATE KEY") || label == b"PKCS12",
         takes: |part| matches!(part.kind, Kind::PrivateKey | Kind::EncryptedKey | Kind::Pkcs12),
         skips_others: false,
+        wants_signers: false,
         decode: |text| Base64Unpadded::decode_vec(str::from_utf8(text).ok()?).ok(),
     };
     match <[Part; 1]>::try_from(search.run(bytes)?) {
@@ -130,10 +144,15 @@ impl Search<'_> {
     /// Secret stores often wrap a whole file in base64. That is undone once.
     fn read(&self, bytes: &[u8], may_be_wrapped: bool, parts: &mut Vec<Part>) {
         if kind::is_binary(bytes) {
-            return add(parts, Ok(Bytes(bytes.into())), true);
+            return self.add(parts, Ok(Bytes(bytes.into())), true);
         }
         let text = text::unescaped(bytes);
-        let mut blocks = split(&text, text::BEGIN);
+        let mut blocks = split(&text, text::BEGIN).filter(|_| !text.trim_ascii_start().starts_with(b"<"));
+        if let Some((before, _)) = blocks
+            && let Some(kind) = Kind::of_surroundings(before, true)
+        {
+            return self.add(parts, Err(kind), true);
+        }
         if blocks.is_none() {
             let found = match (self.base64(&text), Kind::of_text(&text)) {
                 (Ok(der), _) if kind::is_binary(&der) => Ok(der),
@@ -144,16 +163,28 @@ impl Search<'_> {
                 (Err(kind @ (Kind::CutShort | Kind::RunTogether)), _) => Err(kind),
                 _ => Err(Kind::Unknown),
             };
-            add(parts, found, true);
+            self.add(parts, found, true);
         }
         while let Some((_, rest)) = blocks {
             blocks = split(rest, text::BEGIN);
             let block = blocks.map_or(rest, |(block, _)| block);
             let Some((label, body)) = text::label_and_body(block) else {
-                return add(parts, Err(if has(block, "END ") { Kind::BrokenArmour } else { Kind::NoEndLine }), true);
+                return self.add(
+                    parts,
+                    Err(if has(block, "END ") { Kind::BrokenArmour } else { Kind::NoEndLine }),
+                    true,
+                );
             };
+            if let Some(kind) =
+                split(block, text::END).and_then(|(_, after)| Kind::of_surroundings(after, blocks.is_some()))
+            {
+                return self.add(parts, Err(kind), true);
+            }
             let is_wanted = label.is_empty() || (self.wants_label)(label);
-            add(parts, Kind::of_block(label, body, is_wanted).map_or_else(|| self.base64(body), Err), is_wanted);
+            let found = Kind::of_block(label, body, is_wanted).map_or_else(|| self.base64(body), Err);
+            let kind = found.as_ref().map_or_else(|kind| *kind, |der| Kind::of_der(kind::without_line_end(der)));
+            // It has its END line, so whatever is lost or added is in the middle.
+            self.add(parts, if kind == Kind::CutShort { Err(Kind::NotBase64) } else { found }, is_wanted);
         }
     }
 
@@ -169,24 +200,37 @@ impl Search<'_> {
             _ => Kind::NotBase64,
         })
     }
-}
 
-fn add(parts: &mut Vec<Part>, found: Result<Bytes, Kind>, is_wanted: bool) {
-    let mut push = |kind, der| parts.push(Part { kind, der, is_wanted });
-    let mut der = match found {
-        Ok(der) => der,
-        Err(kind) => return push(kind, Bytes::default()),
-    };
-    der.0.truncate(kind::without_line_end(&der).len());
-    let kind = Kind::of_der(&der);
-    match (kind == Kind::Pkcs7).then(|| pkcs7_certificates(&der)).flatten() {
-        Some(all) if !all.is_empty() => all.iter().for_each(|&der| push(Kind::of_der(der), Bytes(der.into()))),
-        _ => push(kind, der),
+    fn add(&self, parts: &mut Vec<Part>, found: Result<Bytes, Kind>, is_wanted: bool) {
+        let mut push = |kind, der| parts.push(Part { kind, der, is_wanted });
+        let mut der = match found {
+            Ok(der) => der,
+            Err(kind) => return push(kind, Bytes::default()),
+        };
+        der.0.truncate(kind::without_line_end(&der).len());
+        let kind = Kind::of_der(&der);
+        match (kind == Kind::Pkcs7).then(|| pkcs7_certificates(&der)).flatten() {
+            Some(all) if !all.is_empty() => {
+                // An exported chain may have a gap, and its authorities would then pass for signers.
+                let drops_authorities = self.wants_signers && !all.iter().all(|der| is_authority(der));
+                for der in all.into_iter().filter(|der| !(drops_authorities && is_authority(der))) {
+                    push(Kind::of_der(der), Bytes(der.into()));
+                }
+            }
+            _ => push(kind, der),
+        }
     }
 }
 
-/// RFC 5652, sections 3 and 5.1. Nothing else in the SignedData is read.
+/// Whether it has basicConstraints with cA set (RFC 5280, section 4.2.1.9).
+fn is_authority(certificate: &[u8]) -> bool {
+    let after = split(certificate, "\x06\x03\x55\x1D\x13").map_or(&[][..], |(_, after)| after);
+    matches!(after.strip_prefix(&[1, 1, 0xFF]).unwrap_or(after), [4, _, 0x30, _, 1, 1, 0xFF, ..])
+}
+
+/// RFC 5652, sections 3 and 5.1. A signed message is no list of certificates: its sender chose what it carries.
 fn pkcs7_certificates(der: &[u8]) -> Option<Vec<&[u8]>> {
     let signed_data = asn1::inside(asn1::Members::of(der)?.nth(1)?)?;
+    asn1::Members::of(signed_data)?.last().filter(|signer_infos| *signer_infos == [0x31, 0])?;
     asn1::members(asn1::Members::of(signed_data)?.nth(3).filter(|field| field.starts_with(&[0xA0]))?)
 }

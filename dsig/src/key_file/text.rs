@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Deref;
 
 pub(super) const BEGIN: &str = "-----BEGIN ";
+pub(super) const END: &str = "-----END ";
 
 /// Bytes that may be a private key's. They are wiped in any build that can use one.
 #[derive(Default)]
@@ -79,7 +80,7 @@ pub(super) fn has(text: &[u8], mark: &str) -> bool {
 /// Splits what follows [`BEGIN`].
 pub(super) fn label_and_body(block: &[u8]) -> Option<(&[u8], &[u8])> {
     let (label, rest) = split(block, "-----")?;
-    Some((label, split(rest, "-----END ")?.0))
+    Some((label, split(rest, END)?.0))
 }
 
 /// The digits of base64 up to its padding, and whether more follow that. `None` if it is not base64.

@@ -24,6 +24,12 @@ impl<'a> Message<'a> {
         if text.is_empty() {
             return Err(error!(Encoding, "the input is empty; expected a SAML message as XML or base64"));
         }
+        if text.starts_with("-----BEGIN ") {
+            return Err(error!(
+                Encoding,
+                "the input is a PEM certificate or key; expected XML, such as metadata or a message"
+            ));
+        }
         if ["SAMLResponse=", "SAMLRequest="].iter().any(|name| text.contains(name)) {
             return from_parameters(text, limits);
         }

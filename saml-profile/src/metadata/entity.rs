@@ -127,11 +127,15 @@ impl Entity {
         }
     }
 
-    /// Why `role`, which is one of this entity's, has none.
-    pub(crate) fn no_signing_key(&self, role: &Role) -> Error {
+    /// Why a key is missing from `role`, which is one of this entity's, if one is.
+    pub(crate) fn left_out_key(&self, role: &Role) -> Option<Error> {
         let unsupported = role.signing_certificates().iter().find_map(|certificate| certificate.public_key().err());
-        let left_out = self.problems.iter().find(|problem| problem.message().starts_with(A_KEY));
-        let reason = match unsupported.as_ref().or(left_out) {
+        unsupported.or_else(|| self.problems.iter().find(|problem| problem.message().starts_with(A_KEY)).cloned())
+    }
+
+    pub(crate) fn no_signing_key(&self, role: &Role) -> Error {
+        let left_out = self.left_out_key(role);
+        let reason = match &left_out {
             Some(fault) => fault.message(),
             None if role.encryption_certificates().is_empty() => {
                 "it lists none; have the provider publish its signing certificate"

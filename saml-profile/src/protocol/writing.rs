@@ -45,6 +45,11 @@ pub(crate) fn random_id(random: &dyn Random) -> Result<String, Error> {
     Ok(format!("_{}", hex(&bytes)))
 }
 
+/// Whether it has the shape of a [`random_id`].
+pub(crate) fn is_own_id(id: &str) -> bool {
+    id.strip_prefix('_').is_some_and(|hex| hex.len() == 40 && hex.bytes().all(|digit| digit.is_ascii_hexdigit()))
+}
+
 /// A time as we write it. Some readers stumble over fractions.
 pub(crate) fn written(time: Timestamp) -> String {
     format!("{}", whole_seconds(time))

@@ -206,7 +206,7 @@ impl<'a> Profile<'a> {
 
     /// The link that Entra ID sends in place of the groups when the user has too many. Sealwax does not fetch it.
     pub fn groups_link(self) -> Option<&'a str> {
-        self.named(GROUPS_LINK).next()
+        self.named(GROUPS_LINK).next().filter(|_| self.names.chosen(ProfileField::Groups) != Some(&[]))
     }
 
     fn values(self, field: ProfileField) -> impl Iterator<Item = &'a str> {

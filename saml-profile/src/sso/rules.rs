@@ -11,7 +11,7 @@ use super::login::Protection;
 use super::service_provider::ServiceProvider;
 use crate::assertion::Assertion;
 use crate::assertion::statements::{AuthnStatement, SubjectConfirmation};
-use crate::protocol::{near_miss::mismatch, uris, validity::Clock};
+use crate::protocol::{near_miss::mismatch, uris, validity::Clock, writing::is_own_id};
 use crate::state::pending::{PendingRequest, Purpose};
 use crate::state::replay::{Kind, ReplayEntry};
 
@@ -130,11 +130,17 @@ impl Rules<'_> {
         match self.pending {
             Some(pending) => pending.check_answer(what, found),
             None if self.allows(Allow::StrayInResponseTo) => Ok(()),
-            None => Err(error!(
-                InResponseTo,
-                "the {what} answers the request {}, but none is pending; it may have been lost with a cookie, or if the provider makes such IDs up, allow \"stray-in-response-to\" for it",
-                Quoted::new(found)
-            )),
+            None => {
+                let remedy = match is_own_id(found) {
+                    true => "it was answered before, has expired or was lost with a cookie, so start again",
+                    false => "if the provider makes such IDs up, allow \"stray-in-response-to\" for it",
+                };
+                Err(error!(
+                    InResponseTo,
+                    "the {what} answers the request {}, but none is pending; {remedy}",
+                    Quoted::new(found)
+                ))
+            }
         }
     }
 

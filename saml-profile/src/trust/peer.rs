@@ -3,7 +3,7 @@
 use alloc::{string::String, vec::Vec};
 use core::time::Duration;
 
-use sealwax_c14n::{Document, Error, Path, Quoted, error, ns::DS};
+use sealwax_c14n::{Document, Error, ErrorCode, Path, Quoted, error, ns::DS};
 use sealwax_dsig::{Allowed, Certificate, PublicKey, SignatureDetails, Timestamp, VerifiedOctets, Verifier};
 
 use super::verified::Verified;
@@ -26,6 +26,8 @@ pub(crate) struct Peer {
     /// When the metadata that it came from expires.
     pub(crate) valid_until: Option<Timestamp>,
     pub(crate) logout_endpoints: Vec<Endpoint>,
+    /// Why a key in that metadata is not among ours.
+    pub(crate) left_out_key: Option<Error>,
 }
 
 impl Peer {
@@ -39,11 +41,13 @@ impl Peer {
             enforces_certificate_dates: false,
             valid_until: None,
             logout_endpoints: Vec::new(),
+            left_out_key: None,
         }
     }
 
     pub(crate) fn from_metadata(entity: &Entity, role: &Role) -> Self {
-        let peer = Self::new(entity.entity_id(), role.signing_keys());
+        let peer =
+            Self { left_out_key: entity.left_out_key(role), ..Self::new(entity.entity_id(), role.signing_keys()) };
         Self { valid_until: role.valid_until(), logout_endpoints: role.logout_endpoints().into(), ..peer }
     }
 
@@ -85,7 +89,7 @@ impl Peer {
             Some(trust) => trust.verify_beside(pinned, document, signature, attached, now, verify),
             None => verify(pinned),
         };
-        let parts = verify(&self.verifier)?;
+        let parts = verify(&self.verifier).map_err(|fault| self.mentioning_left_out_key(fault))?;
         parts.first().map_or(Ok(()), |octets| self.check_still_trusted(octets.signature(), now))?;
         Ok(parts)
     }
@@ -97,7 +101,8 @@ impl Peer {
         has_xml_signature: bool,
         now: Timestamp,
     ) -> Result<Option<Verified<'m>>, Error> {
-        let by_binding = Verified::from_binding(message, &self.verifier)?;
+        let by_binding =
+            Verified::from_binding(message, &self.verifier).map_err(|fault| self.mentioning_left_out_key(fault))?;
         if let Some(verified) = &by_binding {
             self.check_still_trusted(verified.signature(), now)?;
         }
@@ -125,6 +130,13 @@ impl Peer {
                 Quoted::new(&self.entity_id)
             )),
             _ => Ok(()),
+        }
+    }
+
+    fn mentioning_left_out_key(&self, fault: Error) -> Error {
+        match self.left_out_key.as_ref().filter(|_| fault.code() == ErrorCode::UntrustedSignature) {
+            Some(key) => error!(UntrustedSignature, "the metadata has a key that is not used ({key}), and {fault}"),
+            None => fault,
         }
     }
 

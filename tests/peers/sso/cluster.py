@@ -109,7 +109,8 @@ def a_full_redis_refuses_logins_and_keeps_its_entries(cluster: Cluster) -> None:
 def every_key_has_a_version_and_an_expiry(cluster: Cluster) -> None:
     keys = redis_cli(cluster.redis, "KEYS", "*").split()
     kinds = {re.sub("^sealwax:(.*):v[12]:[0-9a-f]{64}$", r"\1", key) for key in keys}
-    expect(kinds, {"replay", "pending", "pending-group", "arrival", "login", "login-group", "arrival-group", "leaving", "leaving-group"}, "kinds of key")
+    grouped = {"pending", "arrival", "login", "leaving"}
+    expect(kinds, {"replay", *grouped, *(f"{kind}-group" for kind in grouped)}, "kinds of key")
     expect(f"keys={len(keys)},expires={len(keys)}," in redis_cli(cluster.redis, "INFO", "keyspace"), True, "expiry")
     before = set(redis_cli(cluster.redis, "KEYS", "*:replay:*").split())
     started = time.monotonic()
