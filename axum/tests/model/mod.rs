@@ -1,5 +1,6 @@
 //! Seeded stories of two applications on two nodes, each step compared with a model of who may be logged in where.
 
+mod faults;
 mod flaky;
 mod reference;
 mod steps;

@@ -6,6 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 use std::{net::TcpListener, net::TcpStream, thread};
 
+use sealwax_saml::{ErrorCode, Timestamp};
+
+use super::support::World;
+use super::written::Written;
+use crate::Store;
 use crate::store::redis::Redis;
 
 struct Server(Child, u16);
@@ -46,4 +51,30 @@ fn who_is_logged_in_agrees_with_the_model_on_redis() {
 async fn redis_keeps_the_rules_of_a_store() {
     let server = Server::start();
     super::store_rules::check(&server.client()).await;
+}
+
+#[tokio::test]
+#[ignore = "needs redis-server"]
+async fn redis_refuses_a_replay_and_keeps_each_key_for_its_life_and_the_margin() {
+    let server = Server::start();
+    let now = Timestamp::from_unix_seconds(Timestamp::now().unix_seconds());
+    let client = server.client().with_prefix("shop").with_clock_margin(Duration::from_secs(1000));
+    assert!(format!("{client:?}").contains("timeout: 60s"));
+    let world = World::unsolicited(|builder| builder.with_store(Store::redis(client)));
+    let stale = Written::at(world.clock.now()).form();
+    world.browser().arrive(&stale).await.assert_refused(400, ErrorCode::Expired);
+    world.clock.advance(now.saturating_duration_since(world.clock.now()));
+    let form = Written::at(now).form();
+    let mut browser = world.admitted(&form).await;
+    world.admitted(&Written::at(now).form()).await;
+    browser.arrive(&form).await.assert_refused(400, ErrorCode::Replay);
+
+    let mut raw = redis::Client::open(format!("redis://127.0.0.1:{}", server.1)).unwrap();
+    for (kind, seconds) in [("replay", 360 + 1000), ("login", 8 * 3600 + 1000), ("login-group", 8 * 3600 + 1000)] {
+        let keys: Vec<String> = redis::cmd("KEYS").arg(format!("shop:{kind}:*")).query(&mut raw).unwrap();
+        let life: u64 = redis::cmd("TTL").arg(&keys[0]).query(&mut raw).unwrap();
+        assert!((seconds - 60..=seconds).contains(&life), "{kind} is kept for {life} s");
+    }
+    assert_eq!(world.log_out(&Written::at(now).logout_form()).await, "Success");
+    assert_eq!(browser.name().await, None);
 }

@@ -99,3 +99,10 @@ async fn a_pending_request_is_answered_and_a_past_logout_still_counts() {
             .assert_refused(400, ErrorCode::Expired);
     }
 }
+
+#[tokio::test]
+async fn a_record_ends_on_time_although_the_store_still_has_it() {
+    let (_, world, mut browser) = logged_in(ACS, "alice").await;
+    world.clock.advance(minutes(8 * 60));
+    assert_eq!(browser.name().await, None);
+}

@@ -81,3 +81,19 @@ async fn a_logout_is_remembered_for_as_long_as_an_assertion_can_come() {
     world.browser().arrive(&written.form()).await.assert_refused(400, Expired);
     world.admitted(&Written { name: "bob", ..written }.form()).await;
 }
+
+#[tokio::test]
+async fn the_bounds_hold_to_the_byte_and_the_minute() {
+    let world = World::unsolicited(|builder| builder.with_body_limit(40_000));
+    let (usual, text) = (Written::at(world.clock.now()), "x".repeat(20_000));
+    let with_name = |length| Written { name: &text[..length], ..usual.clone() }.form();
+    let with_attribute = |length| Written { attribute: &text[..length], ..usual.clone() }.form();
+    for (form, most) in [(&with_name as &dyn Fn(usize) -> String, 4096), (&with_attribute, 20_000)] {
+        let refusal = world.browser().arrive(&form(most)).await.refusal.unwrap();
+        let taken: usize = refusal.error().message().split(' ').find_map(|word| word.parse().ok()).unwrap();
+        world.admitted(&form(2 * most - taken)).await;
+        world.browser().arrive(&form(2 * most - taken + 1)).await.assert_refused(400, Limit);
+    }
+    world.clock.advance(minutes(120));
+    world.admitted(&Written { lifetime: minutes(1000), ..usual }.form()).await;
+}

@@ -225,3 +225,23 @@ async fn on_plain_http_the_cookies_are_not_secure() {
     assert_eq!(browser.name().await.unwrap(), "alice");
     assert!(browser.cookies.keys().all(|name| name.starts_with("sealwax-")), "{:?}", browser.cookies);
 }
+
+#[tokio::test]
+async fn a_weak_cookie_is_not_taken_over_and_a_ticket_lasts_five_minutes() {
+    let world = World::new();
+    let mut browser = world.browser();
+    browser.cookies.insert("__Host-sealwax-browser-00000000".into(), "00".into());
+    let answer = world.idp().answer(&browser.get("/saml/login").await, &claims("alice"));
+    assert_eq!(browser.cookies.len(), 2);
+    let finish = browser.post_across("/saml/acs", &answer).await;
+    world.clock.advance(minutes(5) - std::time::Duration::from_secs(1));
+    assert_eq!(browser.get(finish.location()).await.location(), "/");
+}
+
+#[tokio::test]
+async fn an_answer_to_a_request_that_is_not_pending_says_so_whoever_sent_it() {
+    let (elsewhere, world) = (World::trusting([trusted(OTHER, "other")]), World::new());
+    let answer =
+        elsewhere.provider(OTHER, "other").answer(&elsewhere.browser().get("/saml/login").await, &claims("alice"));
+    world.browser().arrive(&answer).await.assert_refused(400, sealwax_axum::saml::ErrorCode::InResponseTo);
+}

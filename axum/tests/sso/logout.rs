@@ -107,10 +107,11 @@ async fn a_logout_that_overtakes_a_login_still_ends_it_but_not_a_later_one() {
 
 #[tokio::test]
 async fn a_logout_ends_the_login_even_when_the_replay_store_is_full() {
-    let world = World::with(|builder| builder.with_store(sealwax_axum::Store::memory(1)));
+    let (world, log) = (World::with(|builder| builder.with_store(sealwax_axum::Store::memory(1))), Log::start());
     let mut browser = world.logged_in(&claims("alice")).await;
     let request = world.idp().logout_request("alice", None);
     assert_eq!((&*world.log_out(&request).await, browser.name().await), ("Success", None));
+    assert_eq!(log.warnings("replay store is full"), 1);
 }
 
 #[tokio::test]
@@ -225,4 +226,13 @@ async fn a_request_is_obeyed_under_either_parameter() {
     let mut browser = world.logged_in(&claims("alice")).await;
     let request = world.idp().logout_request("alice", None).replace("SAMLRequest=", "SAMLResponse=");
     assert_eq!((&*world.log_out(&request).await, browser.name().await), ("Success", None));
+}
+
+#[tokio::test]
+async fn a_user_with_neither_a_name_nor_an_index_logs_out_only_here() {
+    let world = World::unsolicited(|builder| builder);
+    let mut browser =
+        world.admitted(&Written { name: "", indexes: &[""], ..Written::at(world.clock.now()) }.form()).await;
+    assert_eq!(browser.send(Request::post("/saml/logout"), "").await.location(), "/");
+    assert_eq!(browser.name().await, None);
 }

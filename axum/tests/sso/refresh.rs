@@ -290,3 +290,22 @@ async fn after_a_withdrawal_a_ticket_is_void_and_nobody_is_sent_to_another_provi
     browser.get(finish.location()).await.assert_refused(400, Issuer);
     assert!(browser.get("/saml/login").await.body.contains("Choose"));
 }
+
+#[tokio::test(start_paused = true)]
+async fn an_expired_copy_withdraws_the_provider_whatever_follows_its_root() {
+    let (world, server) = (World::trusting([]), Server::new(aggregate("idp")));
+    follow(&world, MetadataSource::unsigned([IDP], server.fetch()).with_max_staleness(minutes(2))).await;
+    assert!(!is_trusted_after(&world, &server, valid_for(&world, "idp", 0) + "<!-- end -->").await);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_fetch_may_take_five_minutes() {
+    for (seconds, expected) in [(299, Ok(())), (301, Err(External))] {
+        let fetch = move || async move {
+            tokio::time::sleep(Duration::from_secs(seconds)).await;
+            Ok::<_, &str>(aggregate("idp"))
+        };
+        let outcome = World::trusting([]).sso.follow(MetadataSource::unsigned([IDP], fetch)).await;
+        assert_eq!(outcome.map_err(|fault| fault.code()), expected);
+    }
+}

@@ -51,3 +51,39 @@ async fn the_page_has_only_a_reference_and_the_log_has_the_reason_but_no_secret(
     assert!(refused.body.contains(refusal.reference()));
     assert_eq!(refused.body, other_page);
 }
+
+#[tokio::test]
+async fn a_broken_upload_is_not_called_too_large() {
+    use http_body_util::{BodyExt, Full, Limited};
+    let broken = Limited::new(Full::<axum::body::Bytes>::from("a"), 0).map_err(|_| std::io::Error::other("reset"));
+    let request = Request::post("/saml/acs").body(axum::body::Body::new(broken)).unwrap();
+    let response = tower::ServiceExt::oneshot(World::new().app, request).await.unwrap();
+    assert_eq!(response.extensions().get::<sealwax_axum::Refusal>().unwrap().error().code(), Encoding);
+}
+
+#[tokio::test]
+async fn each_refusal_has_its_own_reference_and_advice() {
+    let world = World::with(|builder| builder.with_store(sealwax_axum::Store::memory(0)));
+    let mut browser = world.browser();
+    let replies = [
+        (browser.log_in(&world.idp(), &claims("alice")).await, "Try again"),
+        (browser.post_across("/name", "").await, "Log in"),
+        (browser.send(Request::post("/saml/logout").header("origin", "null"), "").await, "Ask for access"),
+        (browser.post_across("/saml/slo", "SAMLRequest=PGEvPg").await, "start again"),
+    ];
+    for (reply, advice) in &replies {
+        assert!(reply.body.contains(advice), "{reply:?}");
+        assert_eq!(reply.headers.contains_key("retry-after"), reply.status == 503);
+    }
+    replies[3].0.assert_refused(400, Profile);
+    let [first, second, ..] = replies.map(|(reply, _)| reply.refusal.unwrap());
+    assert_ne!(first.reference(), second.reference());
+}
+
+#[tokio::test]
+async fn an_applications_own_failure_is_left_alone() {
+    let mut world = World::new();
+    let failing = axum::routing::get(async || (axum::http::StatusCode::INTERNAL_SERVER_ERROR, "ours"));
+    world.app = world.sso.attach(axum::Router::new().route("/fail", failing));
+    assert_eq!(world.browser().get("/fail").await.body, "ours");
+}

@@ -144,3 +144,12 @@ async fn a_cookie_whose_name_only_looks_like_ours_is_not_a_session() {
     victim.cookies.insert(SESSION.replacen("__", "%5F%5F", 1), session);
     assert_eq!(victim.name().await, None);
 }
+
+#[tokio::test]
+async fn the_cookie_outlives_the_browser_only_for_a_session_of_over_two_weeks() {
+    for (extra, outlives) in [(0, false), (1, true)] {
+        let world = World::with(|builder| builder.with_session_lifetime(minutes(14 * 24 * 60 + extra)));
+        let reply = world.browser().get("/count").await;
+        assert_eq!(reply.headers["set-cookie"].to_str().unwrap().contains("Max-Age"), outlives);
+    }
+}
