@@ -17,7 +17,6 @@ function bundle(entry, source, minify = false) {
     format: "esm",
     target: "es2022",
     minify,
-    keepNames: minify,
     write: false,
   });
   return outputFiles.map((file) => file.text).join("");
