@@ -57,13 +57,13 @@ build_released_node() {
     rm -r "$source"
 }
 
-# Leaves the rest of the step out if $SHARED is missing, which is a failure under CI.
+# Leaves the rest of the step, which $1 describes, out if $SHARED is missing. Under CI that is a failure.
 needs_shared() {
     [[ ! -d $SHARED ]] || return 0
     if [[ -n ${CI:-} ]]; then
         echo "error: $SHARED is missing, and CI is set" >&2
         exit 1
     fi
-    echo "skipped, for lack of $SHARED: ${0##*/}${1:+ ($1)}" | tee -a "${SKIPPED:-/dev/null}"
+    echo "skipped, for lack of $SHARED: ${0##*/} ($1)" | tee -a "${SKIPPED:-/dev/null}"
     exit 0
 }
