@@ -51,6 +51,7 @@ mod site;
 mod sso;
 mod steps;
 mod store;
+pub mod tenants;
 mod trust;
 mod user;
 mod workers;

@@ -1,0 +1,1 @@
+//! Many customers in one application, each with its own identity provider.
