@@ -63,6 +63,11 @@ mod model;
 #[cfg(test)]
 extern crate self as sealwax_axum;
 
+/// What a store must do, for those who write their own.
+pub mod backend {
+    pub use crate::store::backend::{Backend, Group, Item, Key, Share};
+}
+
 pub use builder::SsoBuilder;
 #[cfg(feature = "tokens")]
 pub use guard::{

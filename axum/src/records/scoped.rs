@@ -143,7 +143,7 @@ impl Records {
     ) -> Result<Item, Error> {
         let (key, expires_at) = (self.key::<R>(version, id), record.expires_at());
         let group = group.map(|(name, most)| Group { key: self.key::<R>(version, name), most });
-        Ok(Item { key, value: encode(record)?, summary: None, expires_at, group })
+        Ok(Item { key, value: encode(record)?, summary: None, expires_at, group, share: None })
     }
 
     fn key<R: Record>(&self, version: Version, id: &str) -> Key {

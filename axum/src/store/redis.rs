@@ -7,34 +7,64 @@ use async_trait::async_trait;
 use redis::aio::MultiplexedConnection;
 use redis::{AsyncConnectionConfig, Client, Cmd, FromRedisValue, RedisResult, cmd};
 use sealwax_saml::c14n::error;
-use sealwax_saml::{Error, Insertion, ReplayEntry, Timestamp};
+use sealwax_saml::{Error, Insertion, Timestamp};
 use tokio::sync::OnceCell;
 
 use super::backend::{Backend, Item, Key};
+use super::replays::new_unless_expired;
 
-/// HSET is the first write, because a Redis that is out of memory refuses only that one.
-const PUT: &str = "
-local item, group = KEYS[1], KEYS[2]
-local value, summary, life, now, expiry, most = unpack(ARGV)
+/// The arguments are those of `Redis::write`.
+macro_rules! write_script {
+    ($body:literal) => {
+        concat!(
+            include_str!("redis.lua"),
+            "local item = KEYS[1]
+local value, summary, life, now, expiry, group, most, share, most_items, most_bytes = unpack(ARGV)
+local bytes = #value + #summary
+local function is_full() return share ~= '' and not has_room(share, item, bytes, most_items, most_bytes, now) end",
+            $body
+        )
+    };
+}
+
+const INSERT: &str = write_script!(
+    "
+if redis.call('EXISTS', item) == 1 then return 'there' end
+if is_full() then return 'full' end
+redis.call('SET', item, 1, 'PX', life)
+if share ~= '' then charge(share, item, bytes, expiry, life) end
+return 'done'"
+);
+
+/// Without a share, HSET is the first write, because a Redis that is out of memory refuses only that one.
+const PUT: &str = write_script!(
+    "
+if is_full() then return 'full' end
 redis.call('HSET', item, 'value', value)
 redis.call('PEXPIRE', item, life)
-local former = redis.call('HGET', item, 'group')
-if former then redis.call('ZREM', former, item) end
-redis.call('HDEL', item, 'group', 'summary')
+leave_group_and_share(item)
+redis.call('HDEL', item, 'group', 'share', 'summary')
 if summary ~= '' then redis.call('HSET', item, 'summary', summary) end
-if not group then return end
+if share ~= '' then
+  redis.call('HSET', item, 'share', share)
+  charge(share, item, bytes, expiry, life)
+end
+if group == '' then return 'done' end
 redis.call('HSET', item, 'group', group)
 redis.call('ZREMRANGEBYSCORE', group, '-inf', now)
-while redis.call('ZCARD', group) >= tonumber(most) do redis.call('DEL', redis.call('ZPOPMIN', group)[1]) end
+while redis.call('ZCARD', group) >= tonumber(most) do remove(redis.call('ZPOPMIN', group)[1]) end
 redis.call('ZADD', group, expiry, item)
-if redis.call('PTTL', group) < tonumber(life) then redis.call('PEXPIRE', group, life) end";
+keep_for(group, life)
+return 'done'"
+);
 
-const TAKE: &str = "
-local summary, group = unpack(redis.call('HMGET', KEYS[1], 'summary', 'group'))
-summary = summary or redis.call('HGET', KEYS[1], 'value')
-redis.call('DEL', KEYS[1])
-if group then redis.call('ZREM', group, KEYS[1]) end
-return summary";
+const TAKE: &str = concat!(
+    include_str!("redis.lua"),
+    "
+local summary = redis.call('HGET', KEYS[1], 'summary') or redis.call('HGET', KEYS[1], 'value')
+remove(KEYS[1])
+return summary"
+);
 
 const LIST: &str = "
 local summaries = {}
@@ -98,16 +128,33 @@ impl Redis {
     }
 
     fn item(&self, key: &Key) -> String {
-        format!("{}:{}:v{}:{}", self.prefix, key.kind, key.version, key.hash)
+        format!("{}:{key}", self.prefix)
     }
 
     fn group(&self, key: &Key) -> String {
         format!("{}:{}-group:v{}:{}", self.prefix, key.kind, key.version, key.hash)
     }
 
+    fn share(&self, key: &Key) -> String {
+        format!("{}:{}-share:v{}:{}", self.prefix, key.kind, key.version, key.hash)
+    }
+
     /// A span and not a date, so that Redis's own clock need not agree with ours.
     fn life(&self, now: Timestamp, expires_at: Timestamp) -> u64 {
         milliseconds(now, expires_at.saturating_add(self.clock_margin)) + 1
+    }
+
+    /// Whether the script wrote the item.
+    async fn write(&self, source: &str, item: &Item, now: Timestamp) -> Result<bool, Error> {
+        let (life, start) = (self.life(now, item.expires_at), milliseconds(Timestamp::from_unix_seconds(0), now));
+        let mut command = script(source, &self.item(&item.key));
+        command.arg(item.value()).arg(item.summary().unwrap_or_default()).arg(life).arg(start).arg(start + life);
+        command.arg(item.group().map(|group| (self.group(&group.key), group.most)).unwrap_or_default());
+        command.arg(item.share().map(|it| (self.share(&it.key), it.most_items, it.most_bytes)).unwrap_or_default());
+        match (self.run::<String>(&command).await?.as_str(), item.share()) {
+            ("full", Some(share)) => Err(share.refusal()),
+            (outcome, _) => Ok(outcome == "done"),
+        }
     }
 
     async fn run<T: FromRedisValue>(&self, command: &Cmd) -> Result<T, Error> {
@@ -173,34 +220,19 @@ impl Redis {
 
 #[async_trait]
 impl Backend for Redis {
-    async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
-        let key = format!("{}:replay:{}", self.prefix, entry.key());
-        let life = self.life(entry.checked_at(), entry.expires_at());
-        if self.run::<Option<String>>(cmd("SET").arg(key).arg(1).arg("NX").arg("PX").arg(life)).await?.is_none() {
-            return Ok(Insertion::Duplicate);
-        }
-        // A node that stalled after validating may bring an entry whose twin is gone already.
-        if Timestamp::now() >= entry.expires_at() {
-            return Err(error!(Expired, "the message expired at {}, during the replay check", entry.expires_at()));
-        }
-        Ok(Insertion::New)
+    async fn insert(&self, item: Item, now: Timestamp) -> Result<Insertion, Error> {
+        let is_new = match item.share {
+            Some(_) => self.write(INSERT, &item, now).await?,
+            None => {
+                let (key, life) = (self.item(&item.key), self.life(now, item.expires_at));
+                self.run::<Option<String>>(cmd("SET").arg(key).arg(1).arg("NX").arg("PX").arg(life)).await?.is_some()
+            }
+        };
+        if is_new { new_unless_expired(item.expires_at) } else { Ok(Insertion::Duplicate) }
     }
 
     async fn put(&self, item: Item, now: Timestamp) -> Result<(), Error> {
-        let keys = [Some(self.item(&item.key)), item.group.as_ref().map(|group| self.group(&group.key))];
-        let (life, start) = (self.life(now, item.expires_at), milliseconds(Timestamp::from_unix_seconds(0), now));
-        let most = item.group.map_or(0, |group| group.most);
-        let keys: Vec<_> = keys.into_iter().flatten().collect();
-        self.run(
-            script(PUT, &keys)
-                .arg(item.value)
-                .arg(item.summary.unwrap_or_default())
-                .arg(life)
-                .arg(start)
-                .arg(start + life)
-                .arg(most),
-        )
-        .await
+        self.write(PUT, &item, now).await.map(drop)
     }
 
     async fn get(&self, key: &Key, _: Timestamp) -> Result<Option<String>, Error> {
@@ -208,17 +240,17 @@ impl Backend for Redis {
     }
 
     async fn take(&self, key: &Key, _: Timestamp) -> Result<Option<String>, Error> {
-        self.run(&script(TAKE, &[self.item(key)])).await
+        self.run(&script(TAKE, &self.item(key))).await
     }
 
     async fn list(&self, group: &Key, _: Timestamp) -> Result<Vec<String>, Error> {
-        self.run(&script(LIST, &[self.group(group)])).await
+        self.run(&script(LIST, &self.group(group))).await
     }
 }
 
-fn script(source: &str, keys: &[String]) -> Cmd {
+fn script(source: &str, key: &str) -> Cmd {
     let mut command = cmd("EVAL");
-    command.arg(source).arg(keys.len()).arg(keys);
+    command.arg(source).arg(1).arg(key);
     command
 }
 

@@ -7,10 +7,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use sealwax_saml::{AsyncReplayStore, Error, Insertion, ReplayEntry};
 
-use super::backend::Backend;
+use super::backend::{Backend, Owner};
 use super::memory::Memory;
 #[cfg(feature = "redis")]
 use super::redis::Redis;
+use super::replays::Replays;
 
 /// Holds replay entries, pending requests, logins and sessions. Clones share them.
 ///
@@ -33,17 +34,22 @@ impl Store {
     ///
     /// A restart logs everyone out, and lets an unsolicited response that is still valid be used once more.
     pub fn memory(capacity: usize) -> Self {
-        Self::new(Arc::new(Memory::new(capacity)))
+        Self::new(Memory::new(capacity))
     }
 
     /// A store that every node shares.
     #[cfg(feature = "redis")]
     pub fn redis(redis: Redis) -> Self {
-        Self::new(Arc::new(redis))
+        Self::new(redis)
     }
 
-    pub(crate) fn new(backend: Arc<dyn Backend>) -> Self {
-        Self(backend, Arc::default())
+    /// A store on a back end of your own.
+    pub fn new(backend: impl Backend + 'static) -> Self {
+        Self(Arc::new(backend), Arc::default())
+    }
+
+    pub(crate) fn replays<'s>(&'s self, owner: Option<&'s Owner>) -> Replays<'s> {
+        Replays { backend: self.backend(), owner }
     }
 
     pub(crate) fn backend(&self) -> &dyn Backend {
@@ -67,7 +73,7 @@ impl Entity {
 
 impl AsyncReplayStore for Store {
     async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
-        self.0.insert(entry).await
+        self.replays(None).insert(entry).await
     }
 }
 

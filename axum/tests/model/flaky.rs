@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use async_trait::async_trait;
 use sealwax_saml::c14n::error;
-use sealwax_saml::{Error, Insertion, ReplayEntry, Timestamp};
+use sealwax_saml::{Error, Insertion, Timestamp};
 
 use super::steps::{Effect, Fault};
 use crate::store::backend::{Backend, Item, Key};
@@ -52,16 +52,16 @@ impl Flaky {
 }
 
 macro_rules! run {
-    ($flaky:ident.$method:ident(&$argument:ident $(, $now:ident)?)) => {{
+    ($flaky:ident.$method:ident(&$argument:ident, $now:ident)) => {{
         let $argument = $argument.clone();
-        $flaky.run(|inner| Box::pin(async move { inner.$method(&$argument $(, $now)?).await })).await
+        $flaky.run(|inner| Box::pin(async move { inner.$method(&$argument, $now).await })).await
     }};
 }
 
 #[async_trait]
 impl Backend for Flaky {
-    async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
-        run!(self.insert(&entry))
+    async fn insert(&self, item: Item, now: Timestamp) -> Result<Insertion, Error> {
+        self.run(|inner| Box::pin(async move { inner.insert(item, now).await })).await
     }
 
     async fn put(&self, item: Item, now: Timestamp) -> Result<(), Error> {

@@ -13,7 +13,7 @@ fn key(name: &str) -> Key {
 fn item(name: &str, life: u64, group: Option<&str>) -> Item {
     let (expires_at, group) =
         (Timestamp::now().saturating_add(minutes(life)), group.map(|it| Group { key: key(it), most: 3 }));
-    Item { key: key(name), value: name.into(), summary: None, expires_at, group }
+    Item { key: key(name), value: name.into(), summary: None, expires_at, group, share: None }
 }
 
 pub(super) async fn check(store: &dyn Backend) {
@@ -71,6 +71,6 @@ async fn memory_makes_room_when_an_item_expires_and_never_refuses_a_pending_requ
     assert_eq!(store.put(item("b", 2, None), now).await.unwrap_err().code(), ErrorCode::Store);
     store.put(item("b", 2, None), first.expires_at).await.unwrap();
     for name in ["a", "b"] {
-        store.put(Item { key: Key { kind: "pending", ..key(name) }, ..first.clone() }, now).await.unwrap();
+        store.put(Item { key: Key { kind: "pending", ..key(name) }, ..item(name, 1, Some("all")) }, now).await.unwrap();
     }
 }

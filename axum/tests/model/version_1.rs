@@ -19,7 +19,7 @@ async fn put(store: &Store, kind: &'static str, id: &str, value: &str, group: Op
         ("2027-01-01T00:00:00Z".parse().unwrap(), group.map(|it| Group { key: key(it), most: 9 }));
     store
         .backend()
-        .put(Item { key: key(id), value: value.into(), summary: None, expires_at, group }, now)
+        .put(Item { key: key(id), value: value.into(), summary: None, expires_at, group, share: None }, now)
         .await
         .unwrap();
 }
