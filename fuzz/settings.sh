@@ -7,6 +7,7 @@ target_arguments() {
     case $1 in
         bindings) dictionary=bindings most=3000 seeds=(fuzz/seeds/{bindings,response,xml}) ;;
         campaign) dictionary='' most=49 seeds=() ;;
+        chunks) most=3000 seeds=(fuzz/seeds/{metadata,verify,xml}) ;;
         keys) dictionary=keys most=2500 seeds=(fuzz/seeds/keys) ;;
         reader | c14n) most=1000 seeds=(fuzz/seeds/xml wrapping/documents) ;;
         schema) seeds=(fuzz/seeds/{messages,metadata,response} wrapping/documents) ;;

@@ -100,6 +100,13 @@ impl<W: Write> Canonicalizer<W> {
         self.out.written
     }
 
+    /// The Sealwax crates share this, and it is not API.
+    #[doc(hidden)]
+    #[inline]
+    pub fn sink(&mut self) -> &mut W {
+        &mut self.out.sink
+    }
+
     /// Returns the sink, if one whole element was written without an error.
     pub fn finish(mut self) -> Result<W, Error> {
         if self.out.failed {

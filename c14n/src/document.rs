@@ -1,6 +1,6 @@
 //! Decoded input, ready to be read any number of times.
 
-use alloc::{borrow::Cow, vec::Vec};
+use alloc::{borrow::Cow, string::String, vec::Vec};
 use core::fmt;
 
 use crate::encoding::{Declaration, Encoding};
@@ -45,11 +45,18 @@ impl<'a> Document<'a> {
         Self::checked(text, Encoding::Utf8, limits)
     }
 
+    /// For a [`Canonicalizer`](crate::Canonicalizer)'s output, whose characters were checked in its input.
+    /// The Sealwax crates share this, and it is not API.
+    #[doc(hidden)]
+    pub fn from_canonical(text: String, limits: Limits) -> Self {
+        let (limits, inherited) = (limits.with_input_bytes(usize::MAX), Namespaces::default());
+        Self { text: text.into(), encoding: Encoding::Utf8, start: 0, limits, inherited }
+    }
+
     fn checked(text: Cow<'a, str>, encoding: Encoding, limits: Limits) -> Result<Self, Error> {
         let start = Declaration::read(text.as_bytes())?.end;
         if let Some((offset, c)) = scan::forbidden_character(&text) {
-            let error = error!(MalformedXml, "XML cannot hold the character U+{:04X}", u32::from(c));
-            return Err(error.at(Position::of(&text, offset)));
+            return Err(forbidden(c, Position::of(&text, offset)));
         }
         Ok(Self { text, encoding, start, limits, inherited: Namespaces::default() })
     }
@@ -103,6 +110,10 @@ impl fmt::Debug for Document<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Document").field("bytes", &self.text.len()).finish_non_exhaustive()
     }
+}
+
+pub(crate) fn forbidden(c: char, position: Position) -> Error {
+    error!(MalformedXml, "XML cannot hold the character U+{:04X}", u32::from(c)).at(position)
 }
 
 fn check_size(bytes: usize, limits: Limits) -> Result<(), Error> {

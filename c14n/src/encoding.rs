@@ -57,17 +57,29 @@ impl Encoding {
 
     /// The text, with its byte order mark if it has one.
     pub(crate) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
+        self.decode_or_start(bytes).map_err(|start| self.undecodable(Position::of(&start, start.len())))
+    }
+
+    /// Fails with the text before the fault.
+    pub(crate) fn decode_or_start(self, bytes: &[u8]) -> Result<Cow<'_, str>, Cow<'_, str>> {
         match self {
-            Self::Utf8 => str::from_utf8(bytes).map(Cow::Borrowed).map_err(|_| {
-                let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-                undecodable(valid, "UTF-8")
-            }),
+            Self::Utf8 => str::from_utf8(bytes)
+                .map(Cow::Borrowed)
+                .map_err(|_| bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()).into()),
             Self::Utf16Le => decode_utf16(bytes, u16::from_le_bytes),
             Self::Utf16Be => decode_utf16(bytes, u16::from_be_bytes),
-            Self::Ascii | Self::Latin1 | Self::Windows1252 => {
-                collect(bytes.iter().map(|&byte| self.character(byte)), "the declared encoding")
-            }
+            Self::Ascii | Self::Latin1 | Self::Windows1252 => collect(bytes.iter().map(|&byte| self.character(byte))),
         }
+    }
+
+    pub(crate) fn undecodable(self, position: Position) -> Error {
+        let encoding = match self {
+            Self::Utf8 => "UTF-8",
+            Self::Utf16Le | Self::Utf16Be => "UTF-16",
+            Self::Ascii | Self::Latin1 | Self::Windows1252 => "the declared encoding",
+        };
+        let remedy = "keep the original bytes, or declare the encoding that they are in";
+        error!(Encoding, "these bytes are not valid in {encoding}; {remedy}").at(position)
     }
 
     pub(crate) fn encode(self, text: &str) -> Result<Vec<u8>, Error> {
@@ -96,27 +108,19 @@ impl Encoding {
     }
 }
 
-fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'_, str>, Error> {
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'_, str>, Cow<'_, str>> {
     let (pairs, odd_byte) = bytes.as_chunks();
     let characters = char::decode_utf16(pairs.iter().copied().map(unit)).map(Result::ok);
-    collect(characters.chain(odd_byte.iter().map(|_| None)), "UTF-16")
+    collect(characters.chain(odd_byte.iter().map(|_| None)))
 }
 
-fn collect(characters: impl Iterator<Item = Option<char>>, encoding: &str) -> Result<Cow<'static, str>, Error> {
+fn collect<'a>(characters: impl Iterator<Item = Option<char>>) -> Result<Cow<'a, str>, Cow<'a, str>> {
     let mut text = String::with_capacity(characters.size_hint().0);
     for c in characters {
-        let c = c.ok_or_else(|| undecodable(&text, encoding))?;
+        let Some(c) = c else { return Err(Cow::Owned(text)) };
         text.push(c);
     }
     Ok(Cow::Owned(text))
-}
-
-fn undecodable(before: &str, encoding: &str) -> Error {
-    error!(
-        Encoding,
-        "these bytes are not valid in {encoding}; keep the original bytes, or declare the encoding that they are in"
-    )
-    .at(Position::of(before, before.len()))
 }
 
 /// The XML declaration (XML 1.0, section 2.8), or its absence.

@@ -179,8 +179,8 @@ macro_rules! error {
 /// A place in a document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
-    line: usize,
-    column: usize,
+    pub(crate) line: usize,
+    pub(crate) column: usize,
 }
 
 impl Position {

@@ -14,6 +14,7 @@
 //!
 //! The reader accepts namespace-well-formed XML 1.0 without a DOCTYPE, and repairs nothing.
 //! It builds no tree: read [`Event`]s from a [`Reader`], or descend with a [`Cursor`].
+//! [`C14nStream`] takes a document in chunks, and with the `std` feature from any `io::Read`.
 
 #![no_std]
 #![deny(
@@ -26,6 +27,8 @@
 )]
 
 extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
 
 mod canonical;
 mod cursor;
@@ -41,6 +44,7 @@ mod reader;
 mod scan;
 mod scope;
 mod selection;
+mod stream;
 mod text;
 mod tokens;
 mod web_page;
@@ -58,5 +62,9 @@ pub use path::{Path, PathMatcher};
 pub use reader::Reader;
 pub use scope::Namespaces;
 pub use selection::{Selection, canonicalize};
+pub use stream::{C14nStream, Chunked};
+// The Sealwax crates share these, and they are not API.
+#[doc(hidden)]
+pub use stream::{Decoder, Place, Window};
 pub use text::{Text, trim};
 pub use writer::Writer;

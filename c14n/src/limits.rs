@@ -17,6 +17,7 @@ pub struct Limits {
     namespace_bytes: usize,
     references: usize,
     output_factor: usize,
+    token_bytes: usize,
 }
 
 macro_rules! limit {
@@ -46,6 +47,7 @@ impl Limits {
             namespace_bytes: 2048,
             references: 64,
             output_factor: 16,
+            token_bytes: 10 * MIB,
         }
     }
 
@@ -81,6 +83,11 @@ impl Limits {
     limit! {
         /// How many times larger than the input its canonical form may be, beyond the first MiB. The default is 16.
         output_factor, with_output_factor
+    }
+    limit! {
+        /// For [input in chunks](crate::Chunked): one tag, comment, CDATA section or instruction, together with the start
+        /// tags that are open around it. Text has no such limit. The default is 10 MiB.
+        token_bytes, with_token_bytes
     }
 
     /// The most canonical output that an input of this size may yield.

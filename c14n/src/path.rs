@@ -62,7 +62,13 @@ impl Path {
 
     /// A matcher for one pass over one document.
     pub fn matcher(&self) -> PathMatcher<'_> {
-        PathMatcher { path: self, open: 0, reached: 0, counts: vec![0; self.0.len()] }
+        PathMatcher::new(Cow::Borrowed(self))
+    }
+
+    /// The Sealwax crates share this, and it is not API.
+    #[doc(hidden)]
+    pub fn into_matcher(self) -> PathMatcher<'static> {
+        PathMatcher::new(Cow::Owned(self))
     }
 }
 
@@ -129,7 +135,7 @@ impl fmt::Display for Step {
 /// Finds a [`Path`]'s element among the start tags of one pass.
 #[derive(Clone, Debug)]
 pub struct PathMatcher<'p> {
-    path: &'p Path,
+    path: Cow<'p, Path>,
     /// How many steps the open elements match.
     open: usize,
     /// The most steps that have matched.
@@ -138,7 +144,11 @@ pub struct PathMatcher<'p> {
     counts: Vec<usize>,
 }
 
-impl PathMatcher<'_> {
+impl<'p> PathMatcher<'p> {
+    fn new(path: Cow<'p, Path>) -> Self {
+        Self { open: 0, reached: 0, counts: vec![0; path.0.len()], path }
+    }
+
     /// Whether this is the element. Call it on every start tag, to the end of the document: a
     /// second match for a step is a [`Reference`](crate::ErrorCode::Reference) error.
     #[inline]

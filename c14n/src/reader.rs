@@ -34,7 +34,7 @@ pub struct Reader<'a> {
     /// The latest start tag.
     pub(crate) tag: StartTag<'a>,
     open: Vec<OpenElement<'a>>,
-    root_seen: bool,
+    pub(crate) root_seen: bool,
     failure: Option<Error>,
 }
 

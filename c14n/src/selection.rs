@@ -2,7 +2,7 @@
 
 use core::fmt::Write;
 
-use crate::{Canonicalizer, Document, Error, Event, Method, Path, error};
+use crate::{Canonicalizer, Document, Error, Event, Method, Path, PathMatcher, error};
 
 /// The part of a document to canonicalize.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -39,37 +39,70 @@ pub fn canonicalize(
     method: &Method,
     sink: impl Write,
 ) -> Result<(), Error> {
-    let mut canonicalizer = Canonicalizer::new(method.clone(), sink, document.output_limit());
-    let mut selected = selection.element.as_ref().map(Path::matcher);
-    let mut omitted = selection.omitted.as_ref().map(Path::matcher);
-    // The depths of the selected and the omitted element, while they are open.
-    let mut inside = selected.is_none().then_some(0);
-    let mut skipping = None;
+    let mut selecting = Selecting::new(selection, Path::matcher, method, sink, document.output_limit());
     let mut reader = document.reader();
     while let Some(event) = reader.next_event()? {
-        if let Event::Start(element) = &event {
-            if let Some(matcher) = &mut selected
+        selecting.take(&event)?;
+    }
+    selecting.finish().map(drop)
+}
+
+/// Writes those of a document's events that a [`Selection`] has.
+pub(crate) struct Selecting<'p, W> {
+    pub(crate) canonicalizer: Canonicalizer<W>,
+    selected: Option<PathMatcher<'p>>,
+    omitted: Option<PathMatcher<'p>>,
+    /// The depths of the selected and the omitted element, while they are open.
+    inside: Option<usize>,
+    skipping: Option<usize>,
+}
+
+impl<'p, W: Write> Selecting<'p, W> {
+    pub(crate) fn new<'s>(
+        selection: &'s Selection,
+        matcher: impl Fn(&'s Path) -> PathMatcher<'p>,
+        method: &Method,
+        sink: W,
+        output_limit: usize,
+    ) -> Self {
+        Self {
+            canonicalizer: Canonicalizer::new(method.clone(), sink, output_limit),
+            selected: selection.element.as_ref().map(&matcher),
+            omitted: selection.omitted.as_ref().map(&matcher),
+            inside: selection.element.is_none().then_some(0),
+            skipping: None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn take(&mut self, event: &Event<'_>) -> Result<(), Error> {
+        if let Event::Start(element) = event {
+            if let Some(matcher) = &mut self.selected
                 && matcher.matches(element)?
             {
-                inside = Some(element.depth());
+                self.inside = Some(element.depth());
             }
-            if let Some(matcher) = &mut omitted
+            if let Some(matcher) = &mut self.omitted
                 && matcher.matches(element)?
             {
-                skipping = Some(element.depth());
+                self.skipping = Some(element.depth());
             }
-            if inside == Some(element.depth()) && skipping.is_some() {
+            if self.inside == Some(element.depth()) && self.skipping.is_some() {
                 return Err(error!(Reference, "the omitted element holds all of the selected one"));
             }
         }
-        if inside.is_some() && skipping.is_none() {
-            canonicalizer.write(&event)?;
+        if self.inside.is_some() && self.skipping.is_none() {
+            self.canonicalizer.write(event)?;
         }
-        if let Event::End(tag) = &event {
-            inside.take_if(|depth| *depth == tag.depth());
-            skipping.take_if(|depth| *depth == tag.depth());
+        if let Event::End(tag) = event {
+            self.inside.take_if(|depth| *depth == tag.depth());
+            self.skipping.take_if(|depth| *depth == tag.depth());
         }
+        Ok(())
     }
-    selected.iter().chain(&omitted).try_for_each(|matcher| matcher.expect_found())?;
-    canonicalizer.finish().map(drop)
+
+    pub(crate) fn finish(self) -> Result<W, Error> {
+        self.selected.iter().chain(&self.omitted).try_for_each(|matcher| matcher.expect_found())?;
+        self.canonicalizer.finish()
+    }
 }

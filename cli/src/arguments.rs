@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use sealwax_saml::dsig::IdAttributes;
-use sealwax_saml::{Allow, Error, Limits, Metadata, ServiceProvider, SignedPart, Timestamp};
+use sealwax_saml::{Allow, Chunked, Error, Limits, Metadata, ServiceProvider, SignedPart, Timestamp};
 
-use crate::input::Input;
+use crate::input::{self, Input, Source};
+use crate::spool::Spool;
 
 #[derive(Args)]
 pub(crate) struct InputArgs {
@@ -25,7 +26,16 @@ impl InputArgs {
 
     /// Reads any document: by default at most 512 MiB.
     pub(crate) fn read_document(&self) -> Result<Input, Error> {
-        Input::read(&self.file, self.limits.over(Limits::metadata()))
+        Input::read(&self.file, self.document_limits())
+    }
+
+    pub(crate) fn document_limits(&self) -> Limits {
+        self.limits.over(Limits::metadata())
+    }
+
+    /// Reads any document without holding it.
+    pub(crate) fn stream<S: Chunked>(&self, stream: S, spool: Option<&mut Spool>) -> Result<S::Output, Error> {
+        input::stream(Source::open(&self.file)?, self.document_limits(), stream, spool)
     }
 }
 
@@ -52,6 +62,9 @@ struct LimitArgs {
     /// Canonical output, in multiples of the input, beyond the first MiB [default: 16]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_output_factor: Option<usize>,
+    /// One tag, comment, CDATA section or entity, where the input is streamed [default: 10 MiB]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_token_bytes: Option<usize>,
 }
 
 impl LimitArgs {
@@ -64,6 +77,7 @@ impl LimitArgs {
             .with_namespace_bytes(self.max_namespace_bytes.unwrap_or(defaults.namespace_bytes()))
             .with_references(self.max_references.unwrap_or(defaults.references()))
             .with_output_factor(self.max_output_factor.unwrap_or(defaults.output_factor()))
+            .with_token_bytes(self.max_token_bytes.unwrap_or(defaults.token_bytes()))
     }
 }
 

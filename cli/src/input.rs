@@ -6,9 +6,13 @@ use std::path::{Path, PathBuf};
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::token::Presentation;
-use sealwax_saml::{Certificate, Error, Limits, Message, PublicKey};
+use sealwax_saml::{Certificate, Chunked, Error, Limits, Message, PublicKey};
+
+use crate::progress::Progress;
+use crate::spool::Spool;
 
 const MOST_KEY_BYTES: usize = 4 << 20;
+const CHUNK_BYTES: usize = 64 << 10;
 
 /// A file that holds XML, or a message in any of the forms that people paste.
 pub(crate) struct Input {
@@ -19,8 +23,11 @@ pub(crate) struct Input {
 impl Input {
     pub(crate) fn read(path: &Path, limits: Limits) -> Result<Self, Error> {
         let mut source = Source::open(path)?;
-        let mut bytes = Vec::new();
-        source.read_up_to(&mut bytes, 1024)?;
+        let start = source.read_start()?;
+        Self::read_on(source, start, limits)
+    }
+
+    fn read_on(source: Source<'_>, bytes: Vec<u8>, limits: Limits) -> Result<Self, Error> {
         // Only messages come encoded, and encoding at most quadruples them. No encoded form has a `<`.
         if bytes.contains(&b'<') {
             return source.read_rest(bytes, limits.input_bytes()).map(|bytes| Self { bytes, limits });
@@ -37,6 +44,33 @@ impl Input {
     pub(crate) fn message(&self) -> Result<Message<'_>, Error> {
         Message::from_pasted(&self.bytes, self.limits)
     }
+}
+
+/// Gives XML to a stream as it is read, and to `spool` if there is one. An encoded message is decoded whole first.
+pub(crate) fn stream<S: Chunked>(
+    mut source: Source<'_>,
+    limits: Limits,
+    mut stream: S,
+    mut spool: Option<&mut Spool>,
+) -> Result<S::Output, Error> {
+    let mut chunk = source.read_start()?;
+    let mut push = |chunk: &[u8]| stream.push(chunk).and_then(|()| spool.as_mut().map_or(Ok(()), |it| it.keep(chunk)));
+    if !Message::is_xml(&chunk) {
+        let input = Input::read_on(source, chunk, limits)?;
+        let message = input.message()?;
+        push(&message.unverified_document().encode(message.unverified_document().as_str())?)?;
+        return stream.finish();
+    }
+    let (mut bytes, mut progress) = (0usize, Progress::new(source.size));
+    while !chunk.is_empty() {
+        bytes = bytes.saturating_add(chunk.len());
+        source.check_size(bytes, limits.input_bytes())?;
+        push(&chunk)?;
+        progress.show(bytes);
+        chunk.clear();
+        source.read_up_to(&mut chunk, CHUNK_BYTES)?;
+    }
+    stream.finish()
 }
 
 /// Every key in every file.
@@ -69,7 +103,7 @@ pub(crate) fn in_file(path: &Path, fault: &Error) -> Error {
     Error::new(fault.code(), format_args!("in {}: {fault}", path.display()))
 }
 
-struct Source<'p> {
+pub(crate) struct Source<'p> {
     path: &'p Path,
     reader: Box<dyn Read>,
     /// 0 if it is not known.
@@ -77,13 +111,18 @@ struct Source<'p> {
 }
 
 impl<'p> Source<'p> {
-    fn open(path: &'p Path) -> Result<Self, Error> {
+    pub(crate) fn open(path: &'p Path) -> Result<Self, Error> {
         if path == Path::new("-") {
             return Ok(Self { path: Path::new("standard input"), reader: Box::new(io::stdin()), size: 0 });
         }
         let file = File::open(path).map_err(|fault| unreadable(path, &fault))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len().try_into().unwrap_or(usize::MAX));
         Ok(Self { path, reader: Box::new(file), size })
+    }
+
+    fn read_start(&mut self) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        self.read_up_to(&mut bytes, 1024).map(|()| bytes)
     }
 
     fn read_up_to(&mut self, bytes: &mut Vec<u8>, total: usize) -> Result<(), Error> {
@@ -99,14 +138,18 @@ impl<'p> Source<'p> {
                 .map_err(|_| unreadable(self.path, &io::ErrorKind::OutOfMemory.into()))?;
             self.read_up_to(&mut bytes, most.saturating_add(1))?;
         }
-        if self.size.max(bytes.len()) > most {
+        self.check_size(bytes.len(), most).map(|()| bytes)
+    }
+
+    fn check_size(&self, read: usize, most: usize) -> Result<(), Error> {
+        if self.size.max(read) > most {
             return Err(error!(
                 Limit,
                 "{} has more than {most} bytes; raise --max-bytes if you expect this size",
                 self.path.display()
             ));
         }
-        Ok(bytes)
+        Ok(())
     }
 }
 

@@ -5,6 +5,8 @@ mod commands;
 mod input;
 mod output;
 mod private_keys;
+mod progress;
+mod spool;
 mod trust;
 
 use std::process::ExitCode;

@@ -1,6 +1,6 @@
 //! Standard output, refusals and the exit status.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::process::ExitCode;
 
@@ -40,6 +40,14 @@ impl Output {
     /// A document, exactly.
     pub(crate) fn bytes(&mut self, bytes: impl AsRef<[u8]>) -> io::Result<()> {
         self.stdout.write_all(bytes.as_ref())
+    }
+
+    /// A document that `write` makes piece by piece.
+    pub(crate) fn stream(&mut self, write: impl FnOnce(&mut Sink<'_>) -> Result<(), Error>) -> Result<(), Failure> {
+        let mut sink = Sink { output: self, written: Ok(()) };
+        let result = write(&mut sink);
+        sink.written?;
+        Ok(result?)
     }
 
     /// A line for people, in which nothing can steer the terminal.
@@ -92,6 +100,18 @@ impl Output {
             };
         }
         self.json(&json!({ "error": Json::new(error) }))
+    }
+}
+
+/// Keeps the reason why standard output failed, which `fmt::Error` cannot carry.
+pub(crate) struct Sink<'o> {
+    output: &'o mut Output,
+    written: io::Result<()>,
+}
+
+impl fmt::Write for Sink<'_> {
+    fn write_str(&mut self, piece: &str) -> fmt::Result {
+        self.output.bytes(piece).map_err(|fault| self.written = Err(fault)).map_err(|()| fmt::Error)
     }
 }
 

@@ -1,14 +1,15 @@
 //! The one pass over the whole document that canonicalizes and hashes every Reference.
 
-use alloc::{string::String, vec::Vec};
-use core::{cell::Cell, fmt, ops::Range};
+use alloc::{borrow::Cow, string::String, vec::Vec};
+use core::{borrow::Borrow, cell::Cell, ops::Range};
 
-use sealwax_c14n::{Canonicalizer, Document, Element, Error, Event, Path, Quoted, error, trim};
+use sealwax_c14n::{Canonicalizer, Document, Element, Error, Event, Path, PathMatcher, Quoted, error, trim};
 
 use crate::IdAttributes;
-use crate::crypto::Hasher;
 use crate::signed_info::{Reference, Target};
+use crate::sink::{BLOCK, Sink};
 
+/// A [`Pass`] over a document in memory.
 pub(crate) struct Digesting<'a> {
     pub(crate) document: &'a Document<'a>,
     pub(crate) ids: &'a IdAttributes,
@@ -37,172 +38,75 @@ pub(crate) struct Digested {
     pub(crate) covers: Vec<usize>,
 }
 
-/// A Reference whose target is open.
-struct Running<'a> {
-    index: usize,
-    canonicalizer: Canonicalizer<Sink<'a>>,
-    /// 0 for the whole document.
-    depth: usize,
-    start: usize,
-    omits_signature: bool,
-    covers: Vec<usize>,
+impl Digesting<'_> {
+    pub(crate) fn run(&self) -> Result<Vec<Digested>, Error> {
+        let length = self.document.as_str().len();
+        let mut pass = Pass::new(Plan {
+            ids: Cow::Borrowed(self.ids),
+            references: Cow::Borrowed(self.references),
+            signature: self.signature.map(|(path, offset)| (path.matcher(), offset)),
+            expected: self.expected.iter().map(Path::matcher).collect(),
+            room: &self.room,
+            capacity: self.room.get().max(2 * BLOCK).min(length + length / 8) / self.references.len().max(1),
+            output_left: self.document.output_limit(),
+        });
+        let mut reader = self.document.reader();
+        while let Some(event) = reader.next_event()? {
+            pass.take(&event, 0)?;
+        }
+        pass.finish(length)
+    }
 }
 
-struct Progress<'a> {
+pub(crate) struct Plan<'a, R> {
+    pub(crate) ids: Cow<'a, IdAttributes>,
+    pub(crate) references: Cow<'a, [Reference]>,
+    pub(crate) signature: Option<(PathMatcher<'a>, usize)>,
+    pub(crate) expected: Vec<PathMatcher<'a>>,
+    pub(crate) room: R,
+    /// How many octets to expect of each reference.
+    pub(crate) capacity: usize,
+    /// All references share one limit on canonical output.
+    pub(crate) output_left: usize,
+}
+
+pub(crate) struct Pass<'a, R> {
+    plan: Plan<'a, R>,
     /// For each Reference, whether its target has been met.
     found: Vec<bool>,
-    running: Vec<Running<'a>>,
-    done: Vec<Option<Digested>>,
-    /// All references share one limit on canonical output.
-    output_left: usize,
+    pub(crate) running: Vec<Running<R>>,
+    pub(crate) done: Vec<Option<Digested>>,
     /// The depth of the Signature, while it is open.
     in_signature: Option<usize>,
 }
 
-impl Digesting<'_> {
-    /// One result for each Reference, once the input has ended cleanly and every expected element is covered.
-    pub(crate) fn run(&self) -> Result<Vec<Digested>, Error> {
-        let mut progress = Progress {
-            found: self.references.iter().map(|_| false).collect(),
-            running: Vec::with_capacity(1),
-            done: self.references.iter().map(|_| None).collect(),
-            output_left: self.document.output_limit(),
-            in_signature: None,
-        };
-        for (index, reference) in self.references.iter().enumerate() {
-            if reference.target == Target::Document {
-                self.start(&mut progress, index, reference, None)?;
-            }
-        }
-        let mut signature = self.signature.map(|(path, offset)| (path.matcher(), offset));
-        let mut expected: Vec<_> = self.expected.iter().map(Path::matcher).collect();
-        let mut reader = self.document.reader();
-        while let Some(event) = reader.next_event()? {
-            if let Event::Start(element) = &event {
-                if let Some((matcher, offset)) = &mut signature
-                    && matcher.matches(element)?
-                    && element.span().start == *offset
-                {
-                    progress.in_signature = Some(element.depth());
-                }
-                self.start_by_id(&mut progress, element)?;
-                for (index, matcher) in expected.iter_mut().enumerate() {
-                    if matcher.matches(element)? {
-                        self.cover(&mut progress, index, element)?;
-                    }
-                }
-                if progress.in_signature == Some(element.depth()) {
-                    self.check_enveloped(&progress)?;
-                }
-            }
-            progress.write(&event)?;
-            if let Event::End(tag) = &event {
-                progress.in_signature.take_if(|depth| *depth == tag.depth());
-                progress.finish(tag.depth(), tag.span().end)?;
-            }
-        }
-        progress.finish(0, self.document.as_str().len())?;
-        expected.iter().try_for_each(|matcher| matcher.expect_found())?;
-        let missing = |reference: &Reference| {
-            error!(Reference, "the signature covers {}, which no element has", reference.target)
-        };
-        progress
-            .done
-            .into_iter()
-            .zip(self.references)
-            .map(|(done, reference)| done.ok_or_else(|| missing(reference)))
-            .collect()
-    }
-
-    /// An ID only says what to hash. What is released is decided by position, in [`Self::cover`].
-    #[inline]
-    fn start_by_id<'s>(&'s self, progress: &mut Progress<'s>, element: &Element<'_>) -> Result<(), Error> {
-        if self.ids.of(element).next().is_none() {
-            return Ok(());
-        }
-        for (index, reference) in self.references.iter().enumerate() {
-            if let Target::Id(wanted) = &reference.target
-                && self.ids.of(element).any(|id| trim(&id) == wanted)
-            {
-                self.start(progress, index, reference, Some(element))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn start<'s>(
-        &'s self,
-        progress: &mut Progress<'s>,
-        index: usize,
-        reference: &Reference,
-        element: Option<&Element<'_>>,
-    ) -> Result<(), Error> {
-        let (depth, start) = element.map_or((0, 0), |element| (element.depth(), element.span().start));
-        let refuse = |fault| Err(error!(Reference, "{} {fault}", reference.target).at(self.document.position(start)));
-        if progress.found.get_mut(index).is_none_or(|found| core::mem::replace(found, true)) {
-            return refuse("is on a second element, so the Reference is ambiguous");
-        }
-        if reference.enveloped && progress.in_signature.is_some() {
-            return refuse("is inside the Signature, which the enveloped-signature transform removes");
-        }
-        let sink = Sink::new(reference, &self.room, self.document.as_str().len() - start);
-        let canonicalizer = Canonicalizer::new(reference.canonicalization.clone(), sink, progress.output_left);
-        progress.running.push(Running {
-            index,
-            canonicalizer,
-            depth,
-            start,
-            omits_signature: reference.enveloped,
-            covers: Vec::new(),
-        });
-        Ok(())
-    }
-
-    /// `element` is at an expected position: a Reference must name that very element.
-    fn cover(&self, progress: &mut Progress<'_>, expected: usize, element: &Element<'_>) -> Result<(), Error> {
-        let names_element =
-            |running: &&mut Running<'_>| running.depth == element.depth() || (running.depth, element.depth()) == (0, 1);
-        if let Some(running) = progress.running.iter_mut().find(names_element) {
-            running.covers.push(expected);
-            return Ok(());
-        }
-        let found = match self.ids.of(element).next() {
-            Some(id) => alloc::format!("has the ID {}", Quoted::new(&id)),
-            None => "has no ID".into(),
-        };
-        let signed: Vec<_> =
-            self.references.iter().take(4).map(|reference| alloc::format!("{}", reference.target)).collect();
-        let error = error!(
-            Reference,
-            "{element} must be signed and {found}, but the signature covers {}",
-            signed.join(" and ")
-        );
-        Err(error.at(element.position()))
-    }
-
-    /// At the Signature's start tag. No signature can cover its own value.
-    fn check_enveloped(&self, progress: &Progress<'_>) -> Result<(), Error> {
-        if progress.running.iter().any(|running| !running.omits_signature) {
-            return Err(error!(
-                Reference,
-                "the Signature is inside what it signs, but lacks the enveloped-signature transform"
-            ));
-        }
-        if progress.in_signature == Some(1) && !progress.running.is_empty() {
-            return Err(error!(
-                Reference,
-                "the Signature is the root, so the enveloped-signature transform leaves nothing"
-            ));
-        }
-        Ok(())
-    }
+/// A Reference whose target is open.
+pub(crate) struct Running<R> {
+    index: usize,
+    pub(crate) canonicalizer: Canonicalizer<Sink<R>>,
+    /// 0 for the whole document.
+    depth: usize,
+    start: usize,
+    omits_signature: bool,
+    pub(crate) covers: Vec<usize>,
 }
 
-impl Progress<'_> {
-    /// References that are open together count together, or each could take the whole limit.
+impl<'a, R: Borrow<Cell<usize>> + Clone> Pass<'a, R> {
+    pub(crate) fn new(plan: Plan<'a, R>) -> Self {
+        let found = plan.references.iter().map(|it| it.target == Target::Document).collect();
+        let whole = plan.references.iter().enumerate().filter(|(_, it)| it.target == Target::Document);
+        let running = whole.map(|(index, reference)| plan.start(index, reference, 0, 0)).collect();
+        Self { found, running, done: plan.references.iter().map(|_| None).collect(), in_signature: None, plan }
+    }
+
+    /// `shift` turns the event's span into one in the document. Returns how much more output is allowed.
     #[inline]
-    fn write(&mut self, event: &Event<'_>) -> Result<(), Error> {
-        let mut left = self.output_left;
+    pub(crate) fn take(&mut self, event: &Event<'_>, shift: usize) -> Result<usize, Error> {
+        if let Event::Start(element) = event {
+            self.at_start_tag(element, element.span().start.wrapping_add(shift))?;
+        }
+        // References that are open together count together, or each could take the whole limit.
+        let mut left = self.plan.output_left;
         for running in &mut self.running {
             if !(running.omits_signature && self.in_signature.is_some()) {
                 running.canonicalizer.write(event)?;
@@ -211,13 +115,91 @@ impl Progress<'_> {
                 error!(Limit, "the references' canonical forms together are past the limit for an input of this size")
             })?;
         }
-        Ok(())
+        if let Event::End(tag) = event {
+            self.in_signature.take_if(|depth| *depth == tag.depth());
+            self.close(tag.depth(), tag.span().end.wrapping_add(shift))?;
+        }
+        Ok(left)
+    }
+
+    /// After the clean end of the input: one result for each Reference, if every expected element is covered.
+    pub(crate) fn finish(mut self, length: usize) -> Result<Vec<Digested>, Error> {
+        self.close(0, length)?;
+        self.plan.expected.iter().try_for_each(|matcher| matcher.expect_found())?;
+        let missing = |it: &Reference| error!(Reference, "the signature covers {}, which no element has", it.target);
+        self.done.into_iter().zip(&*self.plan.references).map(|(done, it)| done.ok_or_else(|| missing(it))).collect()
     }
 
     #[inline]
-    fn finish(&mut self, depth: usize, end: usize) -> Result<(), Error> {
+    fn at_start_tag(&mut self, element: &Element<'_>, start: usize) -> Result<(), Error> {
+        if let Some((matcher, offset)) = &mut self.plan.signature
+            && matcher.matches(element)?
+            && start == *offset
+        {
+            self.in_signature = Some(element.depth());
+        }
+        if self.plan.ids.of(element).next().is_some() {
+            self.start_by_id(element, start)?;
+        }
+        for index in 0..self.plan.expected.len() {
+            if self.plan.expected.get_mut(index).map_or(Ok(false), |matcher| matcher.matches(element))? {
+                self.cover(index, element)?;
+            }
+        }
+        if self.in_signature == Some(element.depth()) { self.check_enveloped() } else { Ok(()) }
+    }
+
+    /// An ID only says what to hash. What is released is decided by position, in [`Self::cover`].
+    fn start_by_id(&mut self, element: &Element<'_>, start: usize) -> Result<(), Error> {
+        for ((index, reference), found) in self.plan.references.iter().enumerate().zip(&mut self.found) {
+            if !matches!(&reference.target, Target::Id(id) if self.plan.ids.of(element).any(|own| trim(&own) == id)) {
+                continue;
+            }
+            let refuse = |fault| Err(error!(Reference, "{} {fault}", reference.target).at(element.position()));
+            if core::mem::replace(found, true) {
+                return refuse("is on a second element, so the Reference is ambiguous");
+            }
+            if reference.enveloped && self.in_signature.is_some() {
+                return refuse("is inside the Signature, which the enveloped-signature transform removes");
+            }
+            self.running.push(self.plan.start(index, reference, element.depth(), start));
+        }
+        Ok(())
+    }
+
+    /// `element` is at an expected position: a Reference must name that very element.
+    fn cover(&mut self, expected: usize, element: &Element<'_>) -> Result<(), Error> {
+        let names_element = |it: &&mut Running<R>| it.depth == element.depth() || (it.depth, element.depth()) == (0, 1);
+        if let Some(running) = self.running.iter_mut().find(names_element) {
+            running.covers.push(expected);
+            return Ok(());
+        }
+        let found = match self.plan.ids.of(element).next() {
+            Some(id) => alloc::format!("has the ID {}", Quoted::new(&id)),
+            None => "has no ID".into(),
+        };
+        let signed: Vec<_> = self.plan.references.iter().take(4).map(|it| alloc::format!("{}", it.target)).collect();
+        let signed = signed.join(" and ");
+        let error = error!(Reference, "{element} must be signed and {found}, but the signature covers {signed}");
+        Err(error.at(element.position()))
+    }
+
+    /// At the Signature's start tag. No signature can cover its own value.
+    fn check_enveloped(&self) -> Result<(), Error> {
+        let fault = if self.running.iter().any(|running| !running.omits_signature) {
+            "is inside what it signs, but lacks the enveloped-signature transform"
+        } else if self.in_signature == Some(1) && !self.running.is_empty() {
+            "is the root, so the enveloped-signature transform leaves nothing"
+        } else {
+            return Ok(());
+        };
+        Err(error!(Reference, "the Signature {fault}"))
+    }
+
+    #[inline]
+    fn close(&mut self, depth: usize, end: usize) -> Result<(), Error> {
         while let Some(running) = self.running.pop_if(|running| running.depth == depth) {
-            self.output_left = self.output_left.saturating_sub(running.canonicalizer.written());
+            self.plan.output_left = self.plan.output_left.saturating_sub(running.canonicalizer.written());
             let (digest, octets) = running.canonicalizer.finish()?.finish();
             if let Some(done) = self.done.get_mut(running.index) {
                 *done = Some(Digested { digest, octets, span: running.start..end, covers: running.covers });
@@ -227,51 +209,10 @@ impl Progress<'_> {
     }
 }
 
-/// Hashes in large blocks while they are in the cache, and keeps the octets while there is room.
-struct Sink<'a> {
-    hasher: Hasher,
-    buffer: String,
-    /// How much of the buffer is hashed.
-    hashed: usize,
-    room: &'a Cell<usize>,
-}
-
-const BLOCK: usize = 16 * 1024;
-
-impl<'a> Sink<'a> {
-    fn new(reference: &Reference, room: &'a Cell<usize>, input_left: usize) -> Self {
-        let buffer = String::with_capacity(input_left.min(2 * BLOCK));
-        Self { hasher: Hasher::new(reference.digest), buffer, hashed: 0, room }
-    }
-
-    /// Hashes what has gathered, and then `piece`, which may be too large to copy.
-    #[cold]
-    fn flush(&mut self, piece: &str) {
-        self.hasher.update(self.buffer.as_bytes().get(self.hashed..).unwrap_or_default());
-        self.hasher.update(piece.as_bytes());
-        self.room.update(|room| room.saturating_sub(self.buffer.len() - self.hashed + piece.len()));
-        if self.room.get() > 0 {
-            self.buffer.push_str(piece);
-        } else {
-            self.buffer.clear();
-        }
-        self.hashed = self.buffer.len();
-    }
-
-    fn finish(mut self) -> (Vec<u8>, String) {
-        self.flush("");
-        (self.hasher.finish(), self.buffer)
-    }
-}
-
-impl fmt::Write for Sink<'_> {
-    #[inline(always)]
-    fn write_str(&mut self, piece: &str) -> fmt::Result {
-        if self.buffer.len() + piece.len() > self.hashed + BLOCK {
-            self.flush(piece);
-        } else {
-            self.buffer.push_str(piece);
-        }
-        Ok(())
+impl<R: Borrow<Cell<usize>> + Clone> Plan<'_, R> {
+    fn start(&self, index: usize, reference: &Reference, depth: usize, start: usize) -> Running<R> {
+        let sink = Sink::new(reference.digest, self.room.clone(), self.capacity);
+        let canonicalizer = Canonicalizer::new(reference.canonicalization.clone(), sink, self.output_left);
+        Running { index, canonicalizer, depth, start, omits_signature: reference.enveloped, covers: Vec::new() }
     }
 }

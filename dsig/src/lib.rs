@@ -69,6 +69,8 @@ mod signed_info;
 mod signer;
 #[cfg(feature = "sign")]
 mod signing_key;
+mod sink;
+mod stream;
 #[cfg(all(feature = "std", not(all(target_family = "wasm", target_os = "unknown"))))]
 mod system;
 mod time;
@@ -90,11 +92,12 @@ pub use octets::{SignatureDetails, VerifiedDigest, VerifiedOctets};
 #[cfg(feature = "private-key")]
 pub use private_key::PrivateKey;
 pub use random::Random;
-pub use sealwax_c14n::{self as c14n, Document, Error, ErrorCode, Limits, Path};
+pub use sealwax_c14n::{self as c14n, Chunked, Document, Error, ErrorCode, Limits, Path};
 #[cfg(feature = "sign")]
 pub use signer::Signer;
 #[cfg(feature = "sign")]
 pub use signing_key::{AsyncSigningKey, SigningKey, SigningRequest};
+pub use stream::DigestStream;
 #[cfg(all(feature = "std", not(all(target_family = "wasm", target_os = "unknown"))))]
 pub use system::SystemRandom;
 pub use time::Timestamp;

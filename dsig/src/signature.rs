@@ -29,8 +29,7 @@ impl Signature {
             let method = element.bookmark().read(|signed_info| {
                 exclusive_method(signed_info.children().expect_child((DS, "CanonicalizationMethod"))?, limits)
             })?;
-            let canonical =
-                Document::from_text(canonical_form(element, &method, limits)?, limits.with_input_bytes(usize::MAX))?;
+            let canonical = Document::from_canonical(canonical_form(element, &method, limits)?, limits);
             let signed_info = SignedInfo::parse(&canonical).map_err(|fault| {
                 // Its position is one in the canonical form, which the reader of the message has not seen.
                 Error::new(fault.code(), format_args!("in SignedInfo, {}", fault.message()))

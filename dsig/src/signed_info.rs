@@ -21,6 +21,7 @@ pub(crate) struct SignedInfo {
     pub(crate) references: Vec<Reference>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Reference {
     pub(crate) target: Target,
     pub(crate) enveloped: bool,

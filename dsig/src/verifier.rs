@@ -3,7 +3,7 @@
 use alloc::{string::String, vec::Vec};
 use core::slice;
 
-use sealwax_c14n::{Document, Error, ErrorCode, Path, error, ns::DS};
+use sealwax_c14n::{Document, Error, ErrorCode, Path, Position, error, ns::DS};
 
 use crate::diagnosis::{DerValue, REFORMATTING};
 use crate::digesting::{Digested, Digesting, unverified_room};
@@ -31,7 +31,7 @@ use crate::{
 pub struct Verifier {
     keys: Vec<PublicKey>,
     allowed: Allowed,
-    ids: IdAttributes,
+    pub(crate) ids: IdAttributes,
 }
 
 impl Verifier {
@@ -86,17 +86,15 @@ impl Verifier {
         signature: &Path,
         signed: &[Path],
     ) -> Result<Vec<VerifiedOctets>, Error> {
-        let limits = document.limits().with_input_bytes(usize::MAX);
         let mut verified = self.validate(document, signature, signed, unverified_room(document))?;
         if verified.iter().any(|(_, octets)| octets.is_empty()) {
             // They outgrew their room, but are now known to be what was signed.
             verified.clear();
             verified = self.validate(document, signature, signed, usize::MAX)?;
         }
-        verified
-            .into_iter()
-            .map(|(digest, octets)| Ok(VerifiedOctets { document: Document::from_text(octets, limits)?, digest }))
-            .collect()
+        let octets =
+            |(digest, text)| VerifiedOctets { document: Document::from_canonical(text, document.limits()), digest };
+        Ok(verified.into_iter().map(octets).collect())
     }
 
     /// Verifies as [`verify`](Self::verify) does, but keeps no octets, so memory does not grow with the document.
@@ -141,33 +139,7 @@ impl Verifier {
         let signature = Signature::read(document, path)?;
         let details = self.authenticate(document, path, &signature)?;
         let digested = self.digest(document, path, &signature, signed, room)?;
-
-        let mut content: Vec<_> = signature.signed_info.references.iter().map(|it| &*it.digest_value).collect();
-        content.sort_unstable();
-        let fingerprint = details.key.key.fingerprint(&content);
-
-        let mut verified = Vec::with_capacity(signed.len());
-        for (reference, mut digested) in signature.signed_info.references.iter().zip(digested) {
-            if digested.digest != reference.digest_value {
-                let error = error!(
-                    DigestMismatch,
-                    "a trusted key signed {}, but it has changed since; {REFORMATTING}", reference.target
-                );
-                return Err(error.at(document.position(digested.span.start)));
-            }
-            let digest = VerifiedDigest {
-                algorithm: reference.digest,
-                value: digested.digest,
-                signature: details.clone(),
-                fingerprint: fingerprint.clone(),
-            };
-            if let Some(last) = digested.covers.pop() {
-                verified.extend(digested.covers.iter().map(|&place| (place, digest.clone(), digested.octets.clone())));
-                verified.push((last, digest, digested.octets));
-            }
-        }
-        verified.sort_unstable_by_key(|(place, ..)| *place);
-        Ok(verified.into_iter().map(|(_, digest, octets)| (digest, octets)).collect())
+        compare(&signature, &details, digested, &|offset| document.position(offset))
     }
 
     /// Finds the trusted key that signed the canonical SignedInfo.
@@ -203,6 +175,41 @@ impl Verifier {
     }
 }
 
-fn nothing_expected() -> Error {
+/// The digest and the octets of each expected element, if every digest is the one that was signed.
+pub(crate) fn compare(
+    signature: &Signature,
+    details: &SignatureDetails,
+    digested: Vec<Digested>,
+    position: &dyn Fn(usize) -> Position,
+) -> Result<Vec<(VerifiedDigest, String)>, Error> {
+    let mut content: Vec<_> = signature.signed_info.references.iter().map(|it| &*it.digest_value).collect();
+    content.sort_unstable();
+    let fingerprint = details.key.key.fingerprint(&content);
+
+    let mut verified = Vec::with_capacity(1);
+    for (reference, mut digested) in signature.signed_info.references.iter().zip(digested) {
+        if digested.digest != reference.digest_value {
+            let error = error!(
+                DigestMismatch,
+                "a trusted key signed {}, but it has changed since; {REFORMATTING}", reference.target
+            );
+            return Err(error.at(position(digested.span.start)));
+        }
+        let digest = VerifiedDigest {
+            algorithm: reference.digest,
+            value: digested.digest,
+            signature: details.clone(),
+            fingerprint: fingerprint.clone(),
+        };
+        if let Some(last) = digested.covers.pop() {
+            verified.extend(digested.covers.iter().map(|&place| (place, digest.clone(), digested.octets.clone())));
+            verified.push((last, digest, digested.octets));
+        }
+    }
+    verified.sort_unstable_by_key(|(place, ..)| *place);
+    Ok(verified.into_iter().map(|(_, digest, octets)| (digest, octets)).collect())
+}
+
+pub(crate) fn nothing_expected() -> Error {
     error!(Config, "name at least one element that must be signed")
 }

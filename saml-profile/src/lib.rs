@@ -82,6 +82,7 @@ pub use metadata::Metadata;
 pub use metadata::entity::Entity;
 pub use metadata::own::OwnMetadata;
 pub use metadata::role::Role;
+pub use metadata::stream::MetadataStream;
 pub use protocol::status::{Failure, Status};
 pub use protocol::uris;
 pub use sealwax_c14n as c14n;
@@ -90,8 +91,8 @@ pub use sealwax_dsig::PrivateKey;
 #[cfg(all(feature = "std", not(all(target_family = "wasm", target_os = "unknown"))))]
 pub use sealwax_dsig::SystemRandom;
 pub use sealwax_dsig::{
-    self as dsig, Allow, AsyncSigningKey, Certificate, Document, Error, ErrorCode, Limits, Path, PublicKey, Random,
-    SigningKey, Timestamp, Verifier,
+    self as dsig, Allow, AsyncSigningKey, Certificate, Chunked, Document, Error, ErrorCode, Limits, Path, PublicKey,
+    Random, SigningKey, Timestamp, Verifier,
 };
 #[cfg(feature = "encryption")]
 pub use sealwax_xenc as xenc;

@@ -2,6 +2,7 @@
 
 mod algorithms;
 mod certificates;
+mod chunks;
 mod diagnostics;
 mod grammar;
 mod key_files;

@@ -4,7 +4,7 @@ use sealwax_dsig::c14n::{Method, Selection, canonicalize};
 use sealwax_dsig::{
     DigestAlgorithm, Document, Error, Path, SignatureAlgorithm, SigningKey, VerifiedOctets, Verifier, base64,
 };
-use sealwax_tests::keys;
+use sealwax_tests::{assert_same_in_chunks, keys};
 
 pub(crate) const DS: &str = "http://www.w3.org/2000/09/xmldsig#";
 pub(crate) const EXCLUSIVE: &str = "http://www.w3.org/2001/10/xml-exc-c14n#";
@@ -100,7 +100,7 @@ pub(crate) fn trusting(key: &str) -> Verifier {
     Verifier::new([keys::public(key)])
 }
 
-/// Also asserts that `verify_digests` comes to the same verdict and digests.
+/// Also asserts that `verify_digests` and a stream come to the same verdict and digests.
 #[track_caller]
 pub(crate) fn verify_at(
     verifier: &Verifier,
@@ -112,10 +112,9 @@ pub(crate) fn verify_at(
     let signed: Vec<_> = signed.iter().map(|text| path(text)).collect();
     let verified = verifier.verify(&document, &signature, &signed);
     let digests = verified.as_ref().map(|all| all.iter().map(|octets| octets.digest().clone()).collect());
-    assert_eq!(
-        verifier.verify_digests(&document, &signature, &signed).map_err(|error| error.code()),
-        digests.map_err(Error::code)
-    );
+    let alone = verifier.verify_digests(&document, &signature, &signed);
+    assert_same_in_chunks(|| verifier.stream_digests(&signature, &signed, document.limits()), xml, &alone);
+    assert_eq!(alone.map_err(|error| error.code()), digests.map_err(Error::code));
     let text = |octets: &VerifiedOctets| {
         assert_eq!(octets.digest().value(), octets.digest().algorithm().digest(octets.as_bytes()));
         octets.as_str().into()

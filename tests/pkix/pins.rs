@@ -14,9 +14,14 @@ fn signed_by(cert: &Cert) -> String {
 fn verify(xml: &str, pins: &[&'static str], attached: &[Certificate]) -> Result<usize, Error> {
     let (document, signature) = (Document::new(xml.as_bytes())?, "/*/ds:Signature".parse()?);
     let pinned = Verifier::new(pins.iter().map(|name| key(name).public_key().clone()));
-    trusting(&root()).verify_beside(&pinned, &document, &signature, attached, now(), |verifier| {
-        Ok(verifier.verify_enveloped(&document, &Path::root())?.signature().key_index())
-    })
+    let digests = trusting(&root()).verify_beside(&pinned, &document, &signature, attached, now(), |verifier| {
+        verifier.verify_digests(&document, &signature, &[Path::root()])
+    });
+    if attached.is_empty() {
+        let stream = || pinned.stream_digests(&signature, &[Path::root()], document.limits());
+        sealwax_tests::assert_same_in_chunks(|| stream().with_trust(trusting(&root()), now()), xml, &digests);
+    }
+    Ok(digests?[0].signature().key_index())
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod encryption;
 mod issuing;
 mod logout;
 mod metadata;
+mod metadata_chunks;
 mod pasted;
 mod profile;
 mod providers;

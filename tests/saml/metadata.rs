@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sealwax_saml::c14n::ns::{DS, MD, SAMLP};
 use sealwax_saml::*;
-use sealwax_tests::{assert_refused, keys, saml::*};
+use sealwax_tests::{assert_refused, assert_same_in_chunks, keys, saml::*};
 
 use crate::support::*;
 
@@ -25,7 +25,7 @@ fn service(name: &str, binding: Binding, url: &str) -> String {
 }
 
 /// An identity provider with one key and one endpoint, after `more`.
-fn entity(id: &str, key: &str, more: &str) -> String {
+pub(crate) fn entity(id: &str, key: &str, more: &str) -> String {
     format!(
         "<EntityDescriptor xmlns='{MD}' entityID='{id}'><IDPSSODescriptor protocolSupportEnumeration='{SAMLP}'>\
          {more}{}{}</IDPSSODescriptor></EntityDescriptor>",
@@ -34,24 +34,29 @@ fn entity(id: &str, key: &str, more: &str) -> String {
     )
 }
 
-fn group(attributes: &str, content: &str) -> String {
+pub(crate) fn group(attributes: &str, content: &str) -> String {
     format!("<EntitiesDescriptor xmlns='{MD}' {attributes}>{content}</EntitiesDescriptor>")
 }
 
-fn read(xml: &str) -> Result<Metadata, Error> {
-    Metadata::from_unsigned(&document(xml), now())
+pub(crate) fn read(xml: &str) -> Result<Metadata, Error> {
+    let whole = Metadata::from_unsigned(&document(xml), now());
+    assert_same_in_chunks(|| MetadataStream::unsigned(Limits::message(), now()), xml, &whole);
+    whole
 }
 
-fn read_signed(xml: &str) -> Result<Metadata, Error> {
-    let octets = Verifier::new([keys::public("other")]).verify_enveloped(&document(xml), &Path::root())?;
-    Metadata::from_verified(&octets, now())
+pub(crate) fn read_signed(xml: &str) -> Result<Metadata, Error> {
+    let verifier = Verifier::new([keys::public("other")]);
+    let octets = verifier.verify_enveloped(&document(xml), &Path::root());
+    let whole = octets.and_then(|octets| Metadata::from_verified(&octets, now()));
+    assert_same_in_chunks(|| MetadataStream::signed(&verifier, Limits::message(), now()), xml, &whole);
+    whole
 }
 
 fn load(xml: &str) -> Result<IdentityProvider, Error> {
     IdentityProvider::from_metadata(read(xml)?.entity(IDP)?)
 }
 
-fn ids(metadata: &Metadata) -> Vec<&str> {
+pub(crate) fn ids(metadata: &Metadata) -> Vec<&str> {
     metadata.entities().iter().map(Entity::entity_id).collect()
 }
 

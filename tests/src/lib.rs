@@ -6,7 +6,7 @@ pub mod saml;
 use std::fmt::Debug;
 
 use proptest::test_runner::{Config, RngSeed};
-use sealwax_c14n::{Error, ErrorCode};
+use sealwax_c14n::{Chunked, Error, ErrorCode};
 
 /// Asserts a refusal with this code, and returns its message.
 #[track_caller]
@@ -14,6 +14,24 @@ pub fn assert_refused<T: Debug>(result: Result<T, Error>, code: ErrorCode) -> St
     let error = result.expect_err("it should be refused");
     assert_eq!(error.code(), code, "{error}");
     error.to_string()
+}
+
+/// Gives `input` to a stream in chunks of this size.
+pub fn in_chunks<S: Chunked>(mut stream: S, input: &[u8], size: usize) -> Result<S::Output, Error> {
+    input.chunks(size).try_for_each(|chunk| stream.push(chunk))?;
+    stream.finish()
+}
+
+/// Asserts that a new stream gives `whole`, or its very error, for chunks of several sizes.
+#[track_caller]
+pub fn assert_same_in_chunks<S: Chunked<Output: Debug>>(
+    new: impl Fn() -> S,
+    input: &str,
+    whole: &Result<S::Output, Error>,
+) {
+    for size in [61, 50_000] {
+        assert_eq!(format!("{:?}", in_chunks(new(), input.as_bytes(), size)), format!("{whole:?}"), "chunks of {size}");
+    }
 }
 
 /// A property test that tries the same cases on every run.

@@ -1,6 +1,7 @@
 //! The reader, the canonicalizer and the writer, through their public interface.
 
 mod canonical;
+mod chunks;
 mod cursor;
 mod encodings;
 mod limits;

@@ -10,13 +10,13 @@ use crate::{canonical, read};
 const TEXT: &str = "[ab<>&\"'\\]\t\r\n é\u{85}😀]{0,20}";
 
 #[derive(Clone, Debug)]
-enum Node {
+pub(crate) enum Node {
     Element { name: &'static str, attributes: Vec<(&'static str, String)>, children: Vec<Node> },
     Text(String),
     Markup(&'static str),
 }
 
-fn nodes() -> impl Strategy<Value = Node> {
+pub(crate) fn nodes() -> impl Strategy<Value = Node> {
     let markup = select(&["<!--a<&-->", "<?p?>", "<?p <& ?>"][..]).prop_map(Node::Markup);
     prop_oneof![TEXT.prop_map(Node::Text), markup].prop_recursive(5, 40, 4, |inner| {
         let uri = || select(&["u:1", "u:2", "u:&"][..]).prop_map(String::from);
@@ -80,13 +80,13 @@ impl Speller {
     }
 }
 
-fn spell(node: &Node, choices: Vec<u8>) -> String {
+pub(crate) fn spell(node: &Node, choices: Vec<u8>) -> String {
     let mut speller = Speller { choices: choices.into_iter().cycle() };
     let start = speller.pick(&["", "\u{FEFF}", "<?xml version='1.0'?>\n"]);
     format!("{start}<r xmlns:p='u:1' xmlns:q='u:2'>{}</r>", speller.node(node))
 }
 
-fn choices() -> impl Strategy<Value = Vec<u8>> {
+pub(crate) fn choices() -> impl Strategy<Value = Vec<u8>> {
     collection::vec(any::<u8>(), 1..64)
 }
 

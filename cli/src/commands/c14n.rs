@@ -1,13 +1,14 @@
 //! `sealwax c14n`
 
-use std::{fmt, io};
+use std::fmt;
 
 use sealwax_saml::Path;
-use sealwax_saml::c14n::{Method, Selection, canonicalize};
+use sealwax_saml::c14n::{C14nStream, Method, Selection};
 use serde_json::json;
 
 use crate::arguments::InputArgs;
 use crate::output::{Failure, Output};
+use crate::spool::Spool;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -34,31 +35,25 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
-    let input = args.input.read_document()?;
-    let message = input.message()?;
-    let document = message.unverified_document();
-    let method = Method::new().with_comments(args.with_comments).with_prefix_list(&args.prefixes, document.limits())?;
+    let limits = args.input.document_limits();
+    let method = Method::new().with_comments(args.with_comments).with_prefix_list(&args.prefixes, limits)?;
     let selection =
         args.omit.into_iter().fold(args.path.map_or_else(Selection::document, Selection::element), Selection::omitting);
 
-    // A dry run first, so that a refusal prints nothing and the output need not be held in memory.
-    canonicalize(document, &selection, &method, Sink(|_: &str| Ok(())))?;
+    // A dry run first, so that a refusal prints nothing and the output need not be held.
+    let mut spool = Spool::default();
+    args.input.stream(C14nStream::new(&selection, &method, Discard, limits), Some(&mut spool))?;
     if output.wants_json {
-        let mut canonical = String::new();
-        canonicalize(document, &selection, &method, &mut canonical)?;
+        let canonical = spool.replay(C14nStream::new(&selection, &method, String::new(), limits))?;
         return Ok(output.json(&json!({ "canonical": canonical }))?);
     }
-    let mut written: io::Result<()> = Ok(());
-    let write = |piece: &str| output.bytes(piece).map_err(|fault| written = Err(fault));
-    let result = canonicalize(document, &selection, &method, Sink(write));
-    written?;
-    Ok(result?)
+    output.stream(|sink| spool.replay(C14nStream::new(&selection, &method, sink, limits)).map(drop))
 }
 
-struct Sink<F>(F);
+struct Discard;
 
-impl<F: FnMut(&str) -> Result<(), ()>> fmt::Write for Sink<F> {
-    fn write_str(&mut self, piece: &str) -> fmt::Result {
-        self.0(piece).map_err(|()| fmt::Error)
+impl fmt::Write for Discard {
+    fn write_str(&mut self, _: &str) -> fmt::Result {
+        Ok(())
     }
 }

@@ -4,10 +4,10 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::ArgGroup;
-use sealwax_saml::{Entity, Error, Limits, Metadata, Path, Role, Timestamp, Verifier};
+use sealwax_saml::{Entity, Error, Limits, Metadata, MetadataStream, Role, Timestamp, Verifier};
 
 use crate::arguments::{AllowArgs, InputArgs, NowArgs, ValidityArgs};
-use crate::input::{self, Input};
+use crate::input::{self, Source};
 use crate::output::{Failure, Output};
 
 #[derive(clap::Args)]
@@ -47,7 +47,8 @@ struct Report<'a> {
 
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
     let verifier = verifier(&args.cert, &args.allow)?;
-    let metadata = read(args.input.read_document()?, verifier.as_ref(), args.now.get())?;
+    let all = reader(verifier.as_ref(), args.input.document_limits(), args.now.get());
+    let metadata = args.input.stream(args.entity_id.iter().fold(all, |stream, id| stream.keeping([id])), None)?;
     args.validity.check(&metadata, args.now.get())?;
     let entities = match &args.entity_id {
         Some(entity_id) => std::slice::from_ref(metadata.entity(entity_id)?),
@@ -61,7 +62,7 @@ pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
     output.field("Signature", if verifier.is_some() { "verified" } else { "not checked" })?;
     output.optional_field("Valid until", valid_until)?;
     output.optional_field("Cache for", cache_seconds.map(|seconds| format!("{seconds} s")))?;
-    output.field("Entities", metadata.entities().len())?;
+    output.field("Entities", metadata.entity_count())?;
     Ok(entities.iter().try_for_each(|entity| print_entity(entity, output))?)
 }
 
@@ -73,7 +74,9 @@ pub(super) fn load(
     now: Timestamp,
 ) -> Result<Metadata, Error> {
     let verifier = verifier(certificates, allow)?;
-    read(Input::read(path, Limits::metadata())?, verifier.as_ref(), now).map_err(|fault| input::in_file(path, &fault))
+    let limits = Limits::metadata();
+    input::stream(Source::open(path)?, limits, reader(verifier.as_ref(), limits, now), None)
+        .map_err(|fault| input::in_file(path, &fault))
 }
 
 fn verifier(certificates: &[PathBuf], allow: &AllowArgs) -> Result<Option<Verifier>, Error> {
@@ -81,13 +84,8 @@ fn verifier(certificates: &[PathBuf], allow: &AllowArgs) -> Result<Option<Verifi
     Ok((!certificates.is_empty()).then(|| Verifier::new(keys).allowing(allow.list())))
 }
 
-fn read(input: Input, verifier: Option<&Verifier>, now: Timestamp) -> Result<Metadata, Error> {
-    let Some(verifier) = verifier else {
-        return Metadata::from_unsigned(input.message()?.unverified_document(), now);
-    };
-    let octets = verifier.verify_enveloped(input.message()?.unverified_document(), &Path::root())?;
-    drop(input);
-    Metadata::from_verified(&octets, now)
+fn reader(verifier: Option<&Verifier>, limits: Limits, now: Timestamp) -> MetadataStream {
+    verifier.map_or_else(|| MetadataStream::unsigned(limits, now), |it| MetadataStream::signed(it, limits, now))
 }
 
 fn print_entity(entity: &Entity, output: &mut Output) -> io::Result<()> {

@@ -10,6 +10,12 @@ use super::form;
 use super::message::{Message, check_encoded_size};
 
 impl<'a> Message<'a> {
+    /// Whether [`from_pasted`](Self::from_pasted) takes what starts so for XML. The command shares this, and it is not API.
+    #[doc(hidden)]
+    pub fn is_xml(start: &[u8]) -> bool {
+        looks_like_xml(start)
+    }
+
     /// Decodes whatever a person pasted or saved: XML; base64 that is wrapped, unpadded,
     /// percent-encoded or deflated; a form body; or a URL or query.
     ///

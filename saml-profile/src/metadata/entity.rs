@@ -3,8 +3,7 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
 use core::time::Duration;
 
-use sealwax_c14n::ns::{MD, XSI};
-use sealwax_c14n::{Document, Element, Error, ErrorCode, Quoted, error, trim};
+use sealwax_c14n::{Error, ErrorCode, Quoted, error};
 use sealwax_dsig::Timestamp;
 
 use super::lifetime::Lifetime;
@@ -12,11 +11,17 @@ use super::role::Role;
 
 pub(super) const A_KEY: &str = "a key";
 
+pub(super) enum RoleKind {
+    IdentityProvider,
+    ServiceProvider,
+    TokenService,
+}
+
 /// A peer as metadata describes it.
 #[derive(Clone, Debug)]
 pub struct Entity {
     entity_id: String,
-    lifetime: Lifetime,
+    pub(super) lifetime: Lifetime,
     identity_provider: Option<Box<Role>>,
     service_provider: Option<Box<Role>>,
     token_service: Option<Box<Role>>,
@@ -70,28 +75,24 @@ impl Entity {
         }
     }
 
-    pub(super) fn read(&mut self, entity: &Document<'_>, lifetime: Lifetime, now: Timestamp) -> Result<(), Error> {
-        self.lifetime = lifetime;
-        if self.entity_id.is_empty() {
-            return Err(error!(Schema, "the entity has no entityID"));
+    pub(super) fn add_role(&mut self, kind: RoleKind, role: Role) {
+        let slot = match kind {
+            RoleKind::IdentityProvider => &mut self.identity_provider,
+            RoleKind::ServiceProvider => &mut self.service_provider,
+            RoleKind::TokenService => &mut self.token_service,
+        };
+        if slot.as_ref().is_none_or(|first| role.supports_saml2() && !first.supports_saml2()) {
+            *slot = Some(role.into());
         }
-        let mut reader = entity.reader();
-        let mut children = reader.root()?.children();
-        while let Some(child) = children.next_child()? {
-            let slot = match child.name() {
-                (MD, "IDPSSODescriptor") => &mut self.identity_provider,
-                (MD, "SPSSODescriptor") => &mut self.service_provider,
-                (MD, "RoleDescriptor") if is_token_service(child.element()) => &mut self.token_service,
-                _ => continue,
-            };
-            match Role::read(child, lifetime, now, &mut self.problems) {
-                Ok(role) if slot.as_ref().is_none_or(|first| role.supports_saml2() && !first.supports_saml2()) => {
-                    *slot = Some(role.into())
-                }
-                Ok(_) => {}
-                Err(fault) => report(&mut self.problems, "a role", &fault)?,
-            }
+    }
+
+    /// Notes a fault, or gives up on the entity.
+    pub(super) fn report(&mut self, what: &str, fault: &Error) -> Result<(), Error> {
+        const MOST_PROBLEMS: usize = 64;
+        if self.problems.len() >= MOST_PROBLEMS {
+            return Err(error!(Limit, "it has more than {MOST_PROBLEMS} faults"));
         }
+        self.problems.push(left_out(what, fault));
         Ok(())
     }
 
@@ -146,23 +147,7 @@ impl Entity {
     }
 }
 
-/// Canonical form drops the declaration of the type's prefix, so only its local name can be known.
-fn is_token_service(role: Element<'_>) -> bool {
-    role.attribute_in(XSI, "type")
-        .is_some_and(|name| trim(&name).rsplit(':').next() == Some("SecurityTokenServiceType"))
-}
-
-/// Notes a fault, or gives up on the entity: each fault costs a count of lines from the entity's start.
-pub(super) fn report(problems: &mut Vec<Error>, what: &str, fault: &Error) -> Result<(), Error> {
-    const MOST_PROBLEMS: usize = 64;
-    if problems.len() >= MOST_PROBLEMS {
-        return Err(error!(Limit, "it has more than {MOST_PROBLEMS} faults"));
-    }
-    problems.push(left_out(what, fault));
-    Ok(())
-}
-
-/// Drops the fault's position, which is one in our copy of the entity.
+/// Drops the fault's position, which may be one in our copy of a key.
 fn left_out(what: &str, fault: &Error) -> Error {
     Error::new(fault.code(), format_args!("{what} is left out: {}", fault.message()))
 }

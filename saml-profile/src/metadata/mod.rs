@@ -1,10 +1,12 @@
 //! SAML 2.0 metadata: reading peers' and writing our own.
 
 pub(crate) mod entity;
+mod entity_reader;
 mod lifetime;
 pub(crate) mod own;
 mod read;
 pub(crate) mod role;
+pub(crate) mod stream;
 
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -14,6 +16,7 @@ use sealwax_dsig::{Timestamp, VerifiedOctets};
 
 use self::entity::Entity;
 use self::lifetime::Lifetime;
+use self::read::Entities;
 use crate::protocol::signature::expect_one_reference;
 
 /// The entities of one metadata document: a single one, or a federation's aggregate.
@@ -34,13 +37,14 @@ pub struct Metadata {
     entities: Vec<Entity>,
     /// Indexes into `entities`, in the order of their IDs and then of the document.
     by_id: Vec<usize>,
+    count: usize,
     lifetime: Lifetime,
 }
 
 impl Metadata {
-    /// Reads signed metadata. The input that `octets` came from can be dropped first, which halves the memory.
+    /// Reads signed metadata. [`MetadataStream`](crate::MetadataStream) holds neither the input nor the octets.
     pub fn from_verified(octets: &VerifiedOctets, now: Timestamp) -> Result<Self, Error> {
-        expect_one_reference(octets)?;
+        expect_one_reference(octets.signature())?;
         Self::read(octets.document(), now)
     }
 
@@ -51,7 +55,20 @@ impl Metadata {
     }
 
     fn read(document: &Document<'_>, now: Timestamp) -> Result<Self, Error> {
-        let (mut entities, lifetime) = read::entities(document, now)?;
+        let (mut reader, mut entities, most) = (document.reader(), Entities::new(now), document.output_limit());
+        while let Some(event) = reader.next_event()? {
+            entities.take(&event)?;
+            if entities.cost.copied > most {
+                return Err(error!(
+                    Limit,
+                    "the keys' canonical forms are larger than {most} bytes, which is their limit"
+                ));
+            }
+        }
+        Ok(Self::new(entities))
+    }
+
+    fn new(Entities { kept: mut entities, count, root: lifetime, .. }: Entities) -> Self {
         let id = |index: usize| entities.get(index).map(Entity::entity_id);
         let mut by_id: Vec<_> = (0..entities.len()).collect();
         by_id.sort_unstable_by_key(|&index| (id(index), index));
@@ -62,10 +79,15 @@ impl Metadata {
                 entity.disable(error!(Profile, "an earlier entity has the same entity ID, and only that one is used"));
             }
         }
-        Ok(Self { entities, by_id, lifetime })
+        Self { entities, by_id, count, lifetime }
     }
 
-    /// Every entity in document order, usable or not.
+    /// How many entities the document has, with those that were not [kept](crate::MetadataStream::keeping).
+    pub fn entity_count(&self) -> usize {
+        self.count
+    }
+
+    /// Every entity that was kept, in document order, usable or not.
     pub fn entities(&self) -> &[Entity] {
         &self.entities
     }
@@ -82,7 +104,7 @@ impl Metadata {
             .and_then(|&index| self.entities.get(index))
             .filter(|entity| entity.entity_id() == entity_id);
         found.ok_or_else(|| {
-            error!(Issuer, "the metadata has no entity {} among its {}", Quoted::new(entity_id), self.entities.len())
+            error!(Issuer, "the metadata has no entity {} among its {}", Quoted::new(entity_id), self.count)
         })
     }
 

@@ -7,10 +7,9 @@ use sealwax_c14n::ns::{DS, MD, SAMLP};
 use sealwax_c14n::{Cursor, Element, Error, Event, Quoted, error};
 use sealwax_dsig::{Certificate, KeyInfo, PublicKey, Timestamp};
 
-use super::entity::{A_KEY, report};
 use super::lifetime::Lifetime;
 use crate::binding::endpoint::{Binding, Endpoint, checked_url, choose};
-use crate::protocol::values::{boolean, number, required_token, token, token_content};
+use crate::protocol::values::{boolean, number, required_token, token};
 
 /// An entity's keys and endpoints as an identity provider, a service provider or a token service.
 #[derive(Clone, Debug, Default)]
@@ -102,46 +101,38 @@ impl Role {
         self.lifetime.cache_duration
     }
 
-    pub(super) fn read(
-        descriptor: Cursor<'_, '_>,
-        outer: Lifetime,
-        now: Timestamp,
-        problems: &mut Vec<Error>,
-    ) -> Result<Self, Error> {
-        let element = descriptor.element();
+    /// A role before its children are read.
+    pub(super) fn new(element: Element<'_>, outer: Lifetime, now: Timestamp) -> Result<Self, Error> {
         let protocols = element.attribute("protocolSupportEnumeration").unwrap_or_default();
-        let mut role = Self {
+        Ok(Self {
             lifetime: outer.narrowed_by(element)?.check(now)?,
             supports_saml2: protocols.split_ascii_whitespace().any(|protocol| protocol == SAMLP),
             signed_requests: boolean(element, "WantAuthnRequestsSigned")?.or(boolean(element, "AuthnRequestsSigned")?)
                 == Some(true),
             wants_signed_assertions: boolean(element, "WantAssertionsSigned")? == Some(true),
             ..Self::default()
-        };
-        let mut children = descriptor.children();
-        while let Some(child) = children.next_child()? {
-            let (what, outcome) = match child.name() {
-                (MD, "KeyDescriptor") => (A_KEY, role.read_key(child)),
-                (MD, "SingleSignOnService") => ("an endpoint", add_endpoint(&mut role.sso_endpoints, child.element())),
-                (MD, "SingleLogoutService") => {
-                    ("an endpoint", add_endpoint(&mut role.logout_endpoints, child.element()))
-                }
-                (MD, "AssertionConsumerService") => {
-                    ("an endpoint", add_endpoint(&mut role.acs_endpoints, child.element()))
-                }
-                (MD, "NameIDFormat") => {
-                    ("a format", token_content(child).map(|format| role.name_id_formats.push(format)))
-                }
-                _ => continue,
-            };
-            if let Err(fault) = outcome {
-                report(problems, what, &fault)?;
-            }
-        }
-        Ok(role)
+        })
     }
 
-    fn read_key(&mut self, descriptor: Cursor<'_, '_>) -> Result<(), Error> {
+    /// Any other child is passed over.
+    pub(super) fn add_any_endpoint(&mut self, child: Element<'_>) -> Result<(), Error> {
+        match child.name() {
+            (MD, "SingleSignOnService") => add_endpoint(&mut self.sso_endpoints, child),
+            (MD, "SingleLogoutService") => add_endpoint(&mut self.logout_endpoints, child),
+            (MD, "AssertionConsumerService") => add_endpoint(&mut self.acs_endpoints, child),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn add_name_id_format(&mut self, format: &str) {
+        self.name_id_formats.push(format.into());
+    }
+
+    pub(super) fn bare_key_count(&self) -> usize {
+        self.bare_signing_keys.len()
+    }
+
+    pub(super) fn read_key(&mut self, descriptor: Cursor<'_, '_>) -> Result<(), Error> {
         let (signs, encrypts) = match token(descriptor.element(), "use").as_deref() {
             None => (true, true),
             Some("signing") => (true, false),

@@ -69,7 +69,7 @@ impl Peer {
         let signature = path.clone().child((DS, "Signature"));
         let octets = self.verify_parts(document, &signature, core::slice::from_ref(path), &[], now)?.pop();
         let octets = octets.ok_or_else(|| error!(Reference, "the signature does not cover {path}"))?;
-        expect_one_reference(&octets)?;
+        expect_one_reference(octets.signature())?;
         Ok(Verified::from_octets(octets))
     }
 

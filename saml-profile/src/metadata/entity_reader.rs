@@ -1,0 +1,169 @@
+//! Checking one entity against the schema and reading it, in the same pass.
+
+use alloc::string::String;
+
+use sealwax_c14n::ns::{MD, XSI};
+use sealwax_c14n::{Canonicalizer, Document, Element, Error, Event, Limits, Method, error, trim};
+use sealwax_dsig::Timestamp;
+use sealwax_schemas::Validator;
+
+use super::entity::{A_KEY, Entity, RoleKind};
+use super::lifetime::Lifetime;
+use super::role::Role;
+
+/// What reading has taken so far, in bytes.
+#[derive(Default)]
+pub(super) struct Cost {
+    /// The output of copying keys.
+    pub(super) copied: usize,
+    /// An estimate of the memory that is kept, apart from text that stands in the input.
+    pub(super) held: usize,
+}
+
+const ITEM_BYTES: usize = 256;
+
+pub(super) struct EntityReader {
+    entity: Entity,
+    depth: usize,
+    now: Timestamp,
+    validator: Validator,
+    /// Nothing that is read counts unless both hold at the end tag.
+    schema: Result<(), Error>,
+    lifetime: Result<Lifetime, Error>,
+    fault: Option<Error>,
+    role: Option<(RoleKind, Role)>,
+    item: Option<Item>,
+}
+
+/// A child of a role whose content is needed.
+enum Item {
+    /// It is read as a small document of its own, in which a fault costs no count of lines from the aggregate's start.
+    Key(Canonicalizer<String>, Limits),
+    Format(String),
+}
+
+impl EntityReader {
+    pub(super) fn new(entity_id: String, depth: usize, lifetime: Result<Lifetime, Error>, now: Timestamp) -> Self {
+        let fault = entity_id.is_empty().then(|| error!(Schema, "the entity has no entityID"));
+        let (entity, lifetime) = (Entity::new(entity_id), lifetime.and_then(|lifetime| lifetime.check(now)));
+        Self {
+            entity,
+            depth,
+            now,
+            validator: Validator::new(),
+            schema: Ok(()),
+            lifetime,
+            fault,
+            role: None,
+            item: None,
+        }
+    }
+
+    #[inline]
+    pub(super) fn take(&mut self, event: &Event<'_>, cost: &mut Cost) {
+        if self.schema.is_ok() {
+            self.schema = self.validator.check(event);
+        }
+        if self.schema.is_ok() && self.fault.is_none() {
+            self.fault = self.read(event, cost).err();
+        }
+    }
+
+    /// Leaves the entity out, and reads no more of it.
+    pub(super) fn give_up(&mut self, fault: impl FnOnce() -> Error) {
+        if self.schema.is_ok() {
+            self.schema = Err(fault());
+        }
+    }
+
+    pub(super) fn finish(mut self, cost: &mut Cost) -> Entity {
+        let lifetime = self.schema.and(self.lifetime).inspect(|&lifetime| self.entity.lifetime = lifetime);
+        if let Some(fault) = lifetime.err().or(self.fault) {
+            self.entity.disable(fault);
+        }
+        let problems = self.entity.problems().iter().map(|problem| ITEM_BYTES + problem.message().len());
+        cost.held = cost.held.saturating_add(ITEM_BYTES + problems.sum::<usize>());
+        self.entity
+    }
+
+    #[inline]
+    fn read(&mut self, event: &Event<'_>, cost: &mut Cost) -> Result<(), Error> {
+        match event {
+            Event::Start(element) if element.depth() == self.depth + 1 => self.start_role(*element, cost)?,
+            Event::Start(element) if element.depth() == self.depth + 2 => self.start_item(*element, cost)?,
+            _ => {}
+        }
+        match (&mut self.item, event) {
+            (Some(Item::Key(copy, _)), _) => {
+                let before = copy.written();
+                let written = copy.write(event);
+                cost.copied = cost.copied.saturating_add(copy.written() - before);
+                written?;
+            }
+            (Some(Item::Format(format)), Event::Text(text)) => format.push_str(&text.decode()),
+            _ => {}
+        }
+        match event {
+            Event::End(tag) if tag.depth() == self.depth + 2 => self.end_item(cost)?,
+            Event::End(tag) if tag.depth() == self.depth + 1 => {
+                self.role.take().into_iter().for_each(|(kind, role)| self.entity.add_role(kind, role));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn start_role(&mut self, element: Element<'_>, cost: &mut Cost) -> Result<(), Error> {
+        let kind = match element.name() {
+            (MD, "IDPSSODescriptor") => RoleKind::IdentityProvider,
+            (MD, "SPSSODescriptor") => RoleKind::ServiceProvider,
+            (MD, "RoleDescriptor") if is_token_service(element) => RoleKind::TokenService,
+            _ => return Ok(()),
+        };
+        let Ok(outer) = self.lifetime else { return Ok(()) };
+        cost.held = cost.held.saturating_add(ITEM_BYTES);
+        match Role::new(element, outer, self.now) {
+            Ok(role) => self.role = Some((kind, role)),
+            Err(fault) => self.entity.report("a role", &fault)?,
+        }
+        Ok(())
+    }
+
+    fn start_item(&mut self, element: Element<'_>, cost: &mut Cost) -> Result<(), Error> {
+        let Some((_, role)) = &mut self.role else { return Ok(()) };
+        cost.held = cost.held.saturating_add(ITEM_BYTES / 2);
+        match element.name() {
+            (MD, "KeyDescriptor") => {
+                let limits = element.limits();
+                let copy = Canonicalizer::new(Method::new(), String::with_capacity(4096), limits.token_bytes());
+                self.item = Some(Item::Key(copy, limits));
+            }
+            (MD, "NameIDFormat") => self.item = Some(Item::Format(String::new())),
+            _ => role.add_any_endpoint(element).or_else(|fault| self.entity.report("an endpoint", &fault))?,
+        }
+        Ok(())
+    }
+
+    fn end_item(&mut self, cost: &mut Cost) -> Result<(), Error> {
+        let (Some((_, role)), Some(item)) = (&mut self.role, self.item.take()) else { return Ok(()) };
+        match item {
+            Item::Format(format) => role.add_name_id_format(trim(&format)),
+            Item::Key(copy, limits) => {
+                let (descriptor, bare) = (Document::from_canonical(copy.finish()?, limits), role.bare_key_count());
+                let read = role.read_key(descriptor.reader().root()?);
+                // Such a key is held with what its arithmetic needs.
+                let added = role.bare_key_count() - bare;
+                cost.held =
+                    cost.held.saturating_add(added * 4 * ITEM_BYTES + added.min(1) * 4 * descriptor.as_str().len());
+                read.or_else(|fault| self.entity.report(A_KEY, &fault))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Canonical form drops the declaration of the type's prefix, so only its local name can be known.
+fn is_token_service(role: Element<'_>) -> bool {
+    role.attribute_in(XSI, "type")
+        .is_some_and(|name| trim(&name).rsplit(':').next() == Some("SecurityTokenServiceType"))
+}
