@@ -56,6 +56,7 @@ struct Hashing {
     details: SignatureDetails,
     pass: Pass<'static, Cell<usize>>,
     limits: Limits,
+    written: usize,
     root_seen: bool,
     /// Of each referenced element, by its offset.
     positions: Vec<(usize, Position)>,
@@ -171,8 +172,15 @@ impl TextStream {
             capacity: 0,
             output_left: usize::MAX,
         });
-        let hashing =
-            Hashing { signature, details, pass, limits: self.limits, root_seen: false, positions: Vec::new() };
+        let hashing = Hashing {
+            signature,
+            details,
+            pass,
+            limits: self.limits,
+            written: 0,
+            root_seen: false,
+            positions: Vec::new(),
+        };
         (self.window, self.phase) = (Window::new(self.limits), Phase::Hashing(hashing.into()));
         self.push(&text, tap)
     }
@@ -181,6 +189,7 @@ impl TextStream {
         self.search(None, tap)?;
         let Phase::Hashing(mut hashing) = self.phase else { return Err(nothing_expected()) };
         self.window.finish(&mut |event, place| hashing.take(event, place, tap))?;
+        self.limits.check_output(hashing.written, self.window.bytes_read())?;
         let Hashing { signature, details, pass, positions, .. } = *hashing;
         let position = |offset| positions.iter().find(|it| it.0 == offset).map_or(Position::START, |it| it.1);
         let verified = compare(&signature, &details, pass.finish(0)?, &position)?;
@@ -196,8 +205,8 @@ impl Hashing {
     #[inline]
     fn take(&mut self, event: &Event<'_>, place: &Place<'_>, tap: Tap<'_>) -> Result<(), Error> {
         let open = self.pass.running.len();
-        let left = self.pass.take(event, place.shift())?;
-        self.limits.check_output(usize::MAX - left, place.read())?;
+        self.written = usize::MAX - self.pass.take(event, place.shift())?;
+        self.limits.check_output_so_far(self.written, place.read())?;
         self.root_seen |= matches!(event, Event::Start(_));
         if let Event::Start(element) = event
             && self.pass.running.len() > open

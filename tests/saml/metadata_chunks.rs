@@ -6,7 +6,6 @@ use sealwax_saml::*;
 use sealwax_tests::{assert_refused, in_chunks, keys, saml::*};
 
 use crate::metadata::{entity, group, ids, read, read_signed};
-use crate::support::*;
 
 fn entities(count: usize) -> String {
     let one = entity("urn:N", "idp", "");

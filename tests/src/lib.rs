@@ -29,8 +29,13 @@ pub fn assert_same_in_chunks<S: Chunked<Output: Debug>>(
     input: &str,
     whole: &Result<S::Output, Error>,
 ) {
+    let describe = |result: &Result<S::Output, Error>| match result {
+        // A stream learns the size that the limit on output goes by only at the end.
+        Err(error) if error.code() == ErrorCode::Limit && error.message().contains("canonical form") => "output".into(),
+        other => format!("{other:?}"),
+    };
     for size in [61, 50_000] {
-        assert_eq!(format!("{:?}", in_chunks(new(), input.as_bytes(), size)), format!("{whole:?}"), "chunks of {size}");
+        assert_eq!(describe(&in_chunks(new(), input.as_bytes(), size)), describe(whole), "chunks of {size}");
     }
 }
 

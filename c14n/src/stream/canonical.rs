@@ -47,6 +47,7 @@ impl<W: Write> Chunked for C14nStream<W> {
         self.decoder.finish(&mut |text| self.window.push(text, &mut write))?;
         self.window.finish(&mut write)?;
         drop(write);
+        self.limits.check_output(self.selecting.canonicalizer.written(), self.window.bytes_read())?;
         self.selecting.finish()
     }
 }
@@ -57,18 +58,24 @@ fn writer<W: Write>(
 ) -> impl FnMut(&Event<'_>, &Place<'_>) -> Result<(), Error> {
     move |event, place| {
         selecting.take(event)?;
-        limits.check_output(selecting.canonicalizer.written(), place.read())
+        limits.check_output_so_far(selecting.canonicalizer.written(), place.read())
     }
 }
 
+/// The Sealwax crates share these, and they are not API.
+#[doc(hidden)]
 impl Limits {
-    /// Refuses more canonical output than the input so far may yield. The Sealwax crates share this, and it is not API.
-    #[doc(hidden)]
+    /// The input's size is not known yet. It is taken to be a whole message's more than has been read.
     #[inline]
-    pub fn check_output(&self, written: usize, read: usize) -> Result<(), Error> {
-        let most = self.output_bytes(read);
+    pub fn check_output_so_far(&self, written: usize, read: usize) -> Result<(), Error> {
+        self.check_output(written, read.saturating_add(Self::message().input_bytes()))
+    }
+
+    #[inline]
+    pub fn check_output(&self, written: usize, input_bytes: usize) -> Result<(), Error> {
+        let most = self.output_bytes(input_bytes);
         if written > most {
-            return Err(error!(Limit, "the canonical form of the first {read} bytes is larger than {most}, its limit"));
+            return Err(error!(Limit, "the canonical form is larger than {most} bytes, which is its limit here"));
         }
         Ok(())
     }

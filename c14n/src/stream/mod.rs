@@ -17,7 +17,7 @@ const BLOCK: usize = 64 * 1024;
 ///
 /// The result and any error are the same however the input is cut. They are also those of a whole
 /// [`Document`](crate::Document), but for two limits: [`token_bytes`](crate::Limits::token_bytes) applies, and
-/// [`output_factor`](crate::Limits::output_factor) goes by the input so far.
+/// [`output_factor`](crate::Limits::output_factor) also holds at each point, for the input so far and 4 MiB more.
 pub trait Chunked: Sized {
     /// What an accepted document gives.
     type Output;

@@ -112,7 +112,7 @@ impl Window {
             None => fault,
         })?;
         let read = self.buffer.get(self.unread..end).unwrap_or_default();
-        let read = read.strip_suffix('\r').filter(|_| open.is_empty()).unwrap_or(read);
+        let read = read.strip_suffix('\r').filter(|_| open.is_empty() && !is_last).unwrap_or(read);
         let end = self.unread + read.len();
         (self.offset, self.position) = (self.offset.saturating_add(read.len()), self.position.after(read));
 

@@ -231,10 +231,14 @@ fn too_much_input_is_refused_at_once_and_for_good() {
 }
 
 #[test]
-fn output_is_bounded_by_the_input_so_far() {
-    let xml = format!("<r xmlns:p='u:{}'>{}{}</r>", "u".repeat(2000), "<p:a/>".repeat(600), " ".repeat(100_000));
-    assert!(whole(xml.as_bytes()).is_ok());
-    assert_refused(in_chunks([xml.as_bytes()], Limits::message()), ErrorCode::Limit);
+fn output_is_bounded_by_the_whole_input_and_by_the_input_so_far() {
+    let xml = |repeats: usize, spaces: usize| {
+        format!("<r xmlns:p='u:{}'>{}</r>{}", "u".repeat(2000), "<p:a/>".repeat(repeats), " ".repeat(spaces))
+    };
+    let limits = Limits::metadata().with_output_factor(1);
+    assert!(in_chunks([xml(600, 200_000).as_bytes()], limits).unwrap().len() > 1 << 20);
+    assert_refused(in_chunks([xml(600, 100_000).as_bytes()], limits), ErrorCode::Limit);
+    assert_refused(in_chunks([xml(2700, 5 << 20).as_bytes()], limits), ErrorCode::Limit);
 }
 
 #[cfg(feature = "std")]
