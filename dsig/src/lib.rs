@@ -15,7 +15,8 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `std` (default) | `Timestamp::now` and `SystemRandom` |
+//! | `std` (default) | `Timestamp::now`, `SystemRandom`, and the `graviola` back end on processors that can run it |
+//! | `aws-lc` | The AWS-LC back end, which needs a C compiler, accepts the same signatures and also decrypts |
 //! | `ring` | The `ring` back end, which needs a C compiler and accepts the same signatures |
 //! | `sign` | `Signer`, for any `SigningKey` or `AsyncSigningKey` |
 //! | `private-key` | `PrivateKey`, through the `rsa` crate and the curve crates |

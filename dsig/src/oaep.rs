@@ -22,11 +22,17 @@ impl PrivateKey {
         let Secret::Rsa(key) = &*self.secret else {
             return Err(not_rsa(self.public_key()));
         };
+        let failure = || error!(Decryption, "this key cannot open the ciphertext");
+        // A back end's failure is final: a second try would show in the time taken.
+        #[cfg(feature = "std")]
+        if let Some(secret) = self.back_end().and_then(|key| key.decrypt_oaep(digest, mask, label, ciphertext)) {
+            return secret.map_err(|_| failure());
+        }
         let rng = &mut Rng(&*self.random);
         with_hash!(digest, Hash => with_hash!(mask, Mask => {
             key.decrypt_blinded(rng, Oaep::<Hash, Mask>::new_with_mgf_hash_and_label(label), ciphertext)
         }))
-        .map_err(|_| error!(Decryption, "this key cannot open the ciphertext"))
+        .map_err(|_| failure())
     }
 }
 

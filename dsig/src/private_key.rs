@@ -1,4 +1,4 @@
-//! Private keys held in memory. With `oaep`, the only module that touches the `rsa` crate.
+//! Private keys held in memory. With `oaep` and `crypto::private`, the only module that touches the `rsa` crate.
 
 use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
@@ -13,6 +13,8 @@ use sealwax_c14n::{Error, error};
 use spki::AlgorithmIdentifierRef;
 
 use crate::asn1::{self, Members};
+#[cfg(feature = "std")]
+use crate::crypto::private;
 use crate::crypto::{Curve, EcKey, Key, RsaKey};
 use crate::key_file::{self, Kind};
 #[cfg(feature = "key-password")]
@@ -21,7 +23,10 @@ use crate::signing_key::usual_algorithm;
 use crate::with_hash::with_hash;
 use crate::{Certificate, KeyKind, PublicKey, Random, SignatureAlgorithm, SigningKey, key_type};
 
-/// An RSA or ECDSA private key. RSA operations are blinded. Clones share the key, which is wiped with the last.
+/// An RSA or ECDSA private key. Clones share the key, which is wiped with the last.
+///
+/// RSA decryption is always blinded. So is RSA signing, except by the `graviola` back end, which relies on
+/// constant-time arithmetic. ECDSA signatures are deterministic (RFC 6979).
 ///
 /// ```
 /// use sealwax_dsig::{Error, PrivateKey};
@@ -34,6 +39,9 @@ use crate::{Certificate, KeyKind, PublicKey, Random, SignatureAlgorithm, Signing
 pub struct PrivateKey {
     pub(crate) secret: Arc<Secret>,
     pub(crate) random: Arc<dyn Random>,
+    /// Back ends take the system's randomness, so a key that was given its own has none.
+    #[cfg(feature = "std")]
+    pub(crate) back_end: Option<Arc<private::Prepared>>,
     public: PublicKey,
     algorithm: SignatureAlgorithm,
 }
@@ -49,7 +57,7 @@ impl PrivateKey {
     /// Loads a PKCS#8, PKCS#1 or SEC1 key, as PEM, DER or base64, to be blinded with `random`. With the `key-password`
     /// feature, a PKCS#12 file whose password is empty loads too.
     ///
-    /// With the `std` feature, `load` uses the system's randomness.
+    /// With the `std` feature, `load` uses the system's randomness, and is faster: only the portable code can use yours.
     pub fn load_with_random(bytes: impl AsRef<[u8]>, random: impl Random + 'static) -> Result<Self, Error> {
         Self::open(bytes.as_ref(), None, Arc::new(random))
     }
@@ -75,7 +83,14 @@ impl PrivateKey {
         let bare = PublicKey::new(secret.public()?, None);
         let mut certified = certificates.iter().filter_map(|der| Certificate::from_der(der).ok()?.public_key().ok());
         let public = certified.find(|key| *key == bare).unwrap_or(bare);
-        Ok(Self { secret: Arc::new(secret), random, algorithm: usual_algorithm(&public), public })
+        Ok(Self {
+            secret: Arc::new(secret),
+            random,
+            #[cfg(feature = "std")]
+            back_end: None,
+            algorithm: usual_algorithm(&public),
+            public,
+        })
     }
 
     /// Attaches the certificate for KeyInfo and metadata, in any form that [`PublicKey::load_all`] takes.
@@ -101,6 +116,12 @@ impl PrivateKey {
         &self.public
     }
 
+    #[cfg(feature = "std")]
+    pub(crate) fn back_end(&self) -> Option<&dyn private::BackEnd> {
+        let Secret::Rsa(key) = &*self.secret else { return None };
+        self.back_end.as_ref()?.of(key)
+    }
+
     fn cannot_sign(&self, algorithm: SignatureAlgorithm) -> Error {
         error!(Config, "this {} key cannot sign with {algorithm}", self.public.kind())
     }
@@ -113,9 +134,13 @@ impl SigningKey for PrivateKey {
 
     fn sign(&self, algorithm: SignatureAlgorithm, message: &[u8]) -> Result<Vec<u8>, Error> {
         use SignatureAlgorithm::{Ecdsa, Rsa, RsaPss};
+        let failed = |fault: &dyn fmt::Display| error!(External, "signing with {algorithm} failed: {fault}");
+        #[cfg(feature = "std")]
+        if let Some(signature) = self.back_end().and_then(|key| key.sign(algorithm, message)) {
+            return signature.map_err(|_| failed(&"the key is damaged, or the system has no randomness to give"));
+        }
         let hash = algorithm.digest().digest(message);
         let rng = &mut Rng(&*self.random);
-        let failed = |fault: &dyn fmt::Display| error!(External, "signing with {algorithm} failed: {fault}");
         macro_rules! ecdsa {
             ($key:ident, $curve:ident) => {
                 PrehashSigner::<$curve::ecdsa::Signature>::sign_prehash($key, &hash)

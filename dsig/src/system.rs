@@ -39,13 +39,18 @@ impl crate::PrivateKey {
     /// Loads a PKCS#8, PKCS#1 or SEC1 key, as PEM, DER or base64. With the `key-password` feature, a PKCS#12 file whose
     /// password is empty loads too.
     pub fn load(bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
-        Self::load_with_random(bytes, SystemRandom)
+        Self::load_with_random(bytes, SystemRandom).map(Self::with_back_end)
     }
 
     /// As [`load`](Self::load), and also PKCS#12 and encrypted PKCS#8. The key's certificate is attached if the
     /// PKCS#12 file holds it. A key that needs no password loads whatever `password` is.
     #[cfg(feature = "key-password")]
     pub fn load_with_password(bytes: impl AsRef<[u8]>, password: &str) -> Result<Self, Error> {
-        Self::load_with_password_and_random(bytes, password, SystemRandom)
+        Self::load_with_password_and_random(bytes, password, SystemRandom).map(Self::with_back_end)
+    }
+
+    fn with_back_end(mut self) -> Self {
+        self.back_end = Some(Default::default());
+        self
     }
 }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use p256::ecdsa::signature::hazmat::PrehashVerifier;
 use sealwax_c14n::{Error, error};
 
-use super::Mismatch;
+use super::{Mismatch, choice::Prepared};
 use crate::KeyKind;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,6 +50,7 @@ pub(crate) struct EcKey {
     pub(super) curve: Curve,
     /// Uncompressed, and on the curve.
     pub(super) point: Vec<u8>,
+    pub(super) prepared: Prepared,
 }
 
 impl EcKey {
@@ -58,7 +59,7 @@ impl EcKey {
             ecdsa::VerifyingKey::from_sec1_bytes(point).map(|key| key.to_sec1_point(false).as_bytes().to_vec())
         });
         point
-            .map(|point| Self { curve, point })
+            .map(|point| Self { curve, point, prepared: Prepared::default() })
             .map_err(|_| error!(Config, "the public key is not a point on {}", curve.kind()))
     }
 

@@ -1,16 +1,29 @@
 //! The small interface to hashes and public-key arithmetic.
 //!
-//! With the `ring` feature, `ring` does all that it can and the default back end does the rest, so
-//! both accept the same signatures.
+//! A back end takes only what it judges exactly as the portable code does, which does the rest.
 
+#[cfg(feature = "aws-lc")]
+mod aws_lc;
+mod choice;
 mod ecdsa;
+#[cfg(feature = "std")]
+#[cfg_attr(
+    not(all(
+        any(target_arch = "x86_64", target_arch = "aarch64"),
+        all(target_pointer_width = "64", target_endian = "little")
+    )),
+    path = "no_graviola.rs"
+)]
+mod graviola;
 #[cfg(not(feature = "ring"))]
 mod hash;
+#[cfg(all(feature = "private-key", feature = "std"))]
+pub(crate) mod private;
 #[cfg(feature = "ring")]
 mod ring;
 mod rsa;
 #[cfg(test)]
-mod rsa_tests;
+mod tests;
 
 use alloc::vec::Vec;
 
@@ -48,11 +61,9 @@ impl Key {
         message: &[u8],
         signature: &[u8],
     ) -> Result<(), Mismatch> {
-        #[cfg(feature = "ring")]
-        if let Some(verdict) = ring::verify(self, algorithm, message, signature) {
-            return verdict;
-        }
-        self.verify_by_default(algorithm, message, signature)
+        let mut back_ends = choice::VERIFIERS.iter().filter(|(name, _)| choice::permits(name));
+        let verdict = back_ends.find_map(|(_, verify)| verify(self, algorithm, message, signature));
+        verdict.unwrap_or_else(|| self.verify_portably(algorithm, message, signature))
     }
 
     /// Callers store this, so it cannot change.
@@ -70,12 +81,7 @@ impl Key {
     }
 
     /// The key's type limits the algorithm.
-    fn verify_by_default(
-        &self,
-        algorithm: SignatureAlgorithm,
-        message: &[u8],
-        signature: &[u8],
-    ) -> Result<(), Mismatch> {
+    fn verify_portably(&self, algorithm: SignatureAlgorithm, message: &[u8], signature: &[u8]) -> Result<(), Mismatch> {
         let hash = algorithm.digest().digest(message);
         match (self, algorithm) {
             (Self::Rsa(key), SignatureAlgorithm::Rsa(digest)) => key.verify_pkcs1(digest, &hash, signature),

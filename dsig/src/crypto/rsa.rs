@@ -9,7 +9,7 @@ use crypto_bigint::modular::{BoxedMontyForm, BoxedMontyParams};
 use crypto_bigint::{BoxedUint, MontyForm, MontyMultiplier, Odd};
 use sealwax_c14n::{Error, error};
 
-use super::Mismatch;
+use super::{Mismatch, choice::Prepared};
 use crate::DigestAlgorithm;
 
 #[derive(PartialEq, Eq)]
@@ -18,6 +18,7 @@ pub(crate) struct RsaKey {
     pub(crate) modulus: Vec<u8>,
     pub(crate) exponent: Vec<u8>,
     montgomery: BoxedMontyParams,
+    pub(super) prepared: Prepared,
 }
 
 impl RsaKey {
@@ -37,7 +38,7 @@ impl RsaKey {
         }
         let odd = Odd::new(BoxedUint::from_be_slice_vartime(&modulus)).into_option();
         let montgomery = BoxedMontyParams::new_vartime(odd.ok_or_else(|| error!(Config, "the RSA modulus is even"))?);
-        Ok(Self { modulus, exponent, montgomery })
+        Ok(Self { modulus, exponent, montgomery, prepared: Prepared::default() })
     }
 
     pub(crate) fn bits(&self) -> u32 {

@@ -1,14 +1,15 @@
-//! Good and bad paddings, signed with raw RSA. With the `ring` feature, `ring` must give each the same verdict.
+//! Good and bad paddings, signed with raw RSA. Every back end must give each the same verdict.
 
 use alloc::{format, string::String, vec, vec::Vec};
 
 use crypto_bigint::modular::{BoxedMontyForm, BoxedMontyParams};
 use crypto_bigint::{BoxedUint, Odd};
 
-use super::{Key, RsaKey};
+use super::accepted;
 use crate::DigestAlgorithm::{self, Sha1, Sha256, Sha384, Sha512};
 use crate::SignatureAlgorithm::{self, Rsa, RsaPss};
 use crate::base64;
+use crate::crypto::{Key, RsaKey};
 
 const MESSAGE: &[u8] = b"message";
 
@@ -21,7 +22,7 @@ struct TestKey {
 }
 
 fn keys() -> impl Iterator<Item = TestKey> {
-    include_str!("rsa_tests.txt").lines().skip(1).map(|line| {
+    include_str!("padding_keys.txt").lines().skip(1).map(|line| {
         let [bits, exponent, modulus, secret] = line.split(' ').collect::<Vec<_>>().try_into().unwrap();
         let (modulus, secret) = (base64::decode(modulus).unwrap(), base64::decode(secret).unwrap());
         let public = Key::Rsa(RsaKey::new(&modulus, &exponent.parse::<u64>().unwrap().to_be_bytes()).unwrap());
@@ -50,13 +51,7 @@ impl TestKey {
     }
 
     fn accepts(&self, algorithm: SignatureAlgorithm, message: &[u8], signature: &[u8]) -> bool {
-        let verdict = self.public.verify_by_default(algorithm, message, signature);
-        #[cfg(feature = "ring")]
-        match super::ring::verify(&self.public, algorithm, message, signature) {
-            Some(by_ring) => assert_eq!(verdict, by_ring, "{}, {algorithm}", self.name),
-            None => assert!(self.bits < 2048 || algorithm == RsaPss(Sha1), "ring has {algorithm}"),
-        }
-        verdict.is_ok()
+        accepted(&self.public, algorithm, message, signature)
     }
 
     /// RFC 8017, section 9.2, with the block type, the padding and the rest as given.
