@@ -26,6 +26,9 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `redis` | `Redis`, a store that several nodes share |
+//! | `postgres` | `Postgres`, another |
+//! | `conformance` | `backend::conformance`, the tests for a store of your own |
+//! | `metadata-url` | `Fetcher`, and a [`MetadataSource`] that is a URL |
 //! | `tokens` | `Guard` and `TokenGuard`, for routes that need a token, a role or a claim |
 //! | `private-key` | `saml::PrivateKey` |
 //! | `key-password` | Private keys from PKCS#12 and encrypted PKCS#8 |
@@ -42,6 +45,7 @@
 
 mod builder;
 mod clock;
+mod fetch;
 #[cfg(feature = "tokens")]
 mod guard;
 mod http;
@@ -52,6 +56,8 @@ mod sso;
 mod steps;
 mod store;
 pub mod tenants;
+#[cfg(any(feature = "metadata-url", feature = "postgres"))]
+mod tls;
 mod trust;
 mod user;
 mod workers;
@@ -66,9 +72,13 @@ extern crate self as sealwax_axum;
 /// What a store must do, for those who write their own.
 pub mod backend {
     pub use crate::store::backend::{Backend, Group, Item, Key, Share};
+    #[cfg(feature = "conformance")]
+    pub use crate::store::conformance;
 }
 
 pub use builder::SsoBuilder;
+#[cfg(feature = "metadata-url")]
+pub use fetch::fetcher::Fetcher;
 #[cfg(feature = "tokens")]
 pub use guard::{
     layer::{Guard, Guarded},
@@ -77,6 +87,8 @@ pub use guard::{
 pub use http::refusal::Refusal;
 pub use sealwax_saml as saml;
 pub use sso::Sso;
+#[cfg(feature = "postgres")]
+pub use store::postgres::Postgres;
 #[cfg(feature = "redis")]
 pub use store::redis::Redis;
 pub use store::shared::Store;

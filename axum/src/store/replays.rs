@@ -34,7 +34,7 @@ impl AsyncReplayStore for Replays<'_> {
 
 /// For a store that drops entries by the system's clock. A node that stalled after validating may bring an entry
 /// whose twin is gone already.
-#[cfg(feature = "redis")]
+#[cfg(any(feature = "postgres", feature = "redis"))]
 pub(super) fn new_unless_expired(expires_at: sealwax_saml::Timestamp) -> Result<Insertion, Error> {
     if sealwax_saml::Timestamp::now() >= expires_at {
         return Err(error!(Expired, "the message expired at {expires_at}, during the replay check"));

@@ -9,6 +9,8 @@ use sealwax_saml::{AsyncReplayStore, Error, Insertion, ReplayEntry};
 
 use super::backend::{Backend, Owner};
 use super::memory::Memory;
+#[cfg(feature = "postgres")]
+use super::postgres::Postgres;
 #[cfg(feature = "redis")]
 use super::redis::Redis;
 use super::replays::Replays;
@@ -41,6 +43,12 @@ impl Store {
     #[cfg(feature = "redis")]
     pub fn redis(redis: Redis) -> Self {
         Self::new(redis)
+    }
+
+    /// A store that every node shares.
+    #[cfg(feature = "postgres")]
+    pub fn postgres(postgres: Postgres) -> Self {
+        Self::new(postgres)
     }
 
     /// A store on a back end of your own.

@@ -8,6 +8,7 @@ use sealwax_saml::{Error, Timestamp};
 
 use super::providers::Providers;
 use super::source::{Loaded, MetadataSource};
+use crate::fetch::jitter::jittered;
 
 /// Also the wait after a failure.
 const SHORTEST_INTERVAL: Duration = Duration::from_secs(60);
@@ -27,7 +28,7 @@ pub(crate) struct Follower {
 impl Follower {
     /// Makes the first load, which must give every provider.
     pub(crate) async fn start(providers: &Arc<Providers>, source: MetadataSource) -> Result<Self, Error> {
-        if source.entity_ids.is_empty() {
+        if source.entity_ids.is_empty() && !source.pins_first_provider {
             return Err(error!(Config, "name at least one entity ID to take from the metadata"));
         }
         if source.max_staleness.is_some_and(|longest| longest < 2 * SHORTEST_INTERVAL) {
@@ -36,9 +37,13 @@ impl Follower {
                 "loads are at least a minute apart, so allow a staleness of at least 2 minutes"
             ));
         }
-        let source = Arc::new(source);
+        let mut source = Arc::new(source);
         let mut loaded = source.clone().load(providers.clock.clone()).await?;
         loaded.faults.pop().map_or(Ok(()), Err)?;
+        if source.entity_ids.is_empty() {
+            let unshared = Arc::get_mut(&mut source).ok_or_else(|| error!(External, "the first load has not ended"))?;
+            unshared.entity_ids = loaded.providers.iter().map(|provider| provider.entity_id().into()).collect();
+        }
         let (slot, wait) = (providers.reserve(&source.entity_ids)?, SHORTEST_INTERVAL);
         let mut follower = Self {
             source,
@@ -55,9 +60,17 @@ impl Follower {
     /// Until the application is dropped.
     pub(crate) async fn run(mut self) {
         loop {
-            tokio::time::sleep(self.wait.max(SHORTEST_INTERVAL)).await;
+            tokio::time::sleep(self.next_wait()).await;
             let Some(providers) = self.providers.upgrade() else { return };
             self.refresh(&providers).await;
+        }
+    }
+
+    pub(crate) fn next_wait(&self) -> Duration {
+        match self.source.has_jitter {
+            // Jitter takes up to a fifth off.
+            true => jittered(self.wait.max(SHORTEST_INTERVAL * 5 / 4)),
+            false => self.wait.max(SHORTEST_INTERVAL),
         }
     }
 

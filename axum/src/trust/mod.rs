@@ -1,5 +1,7 @@
 //! Which providers are trusted: exactly those that the settings and the newest authentic metadata name.
 
+#[cfg(feature = "metadata-url")]
+mod by_url;
 pub(crate) mod follower;
 pub(crate) mod providers;
 pub(crate) mod source;

@@ -30,7 +30,10 @@ type Fetch = dyn Fn() -> Pin<Box<dyn Future<Output = Result<Vec<u8>, Error>> + S
 #[must_use]
 pub struct MetadataSource {
     pub(super) entity_ids: Vec<String>,
-    verifier: Option<Verifier>,
+    /// Whether, until there are entity IDs, a document's only provider is taken.
+    pub(super) pins_first_provider: bool,
+    pub(super) has_jitter: bool,
+    pub(super) verifier: Option<Verifier>,
     fetch: Box<Fetch>,
     configure: Box<dyn Fn(IdentityProvider) -> IdentityProvider + Send + Sync>,
     interval: Duration,
@@ -51,13 +54,22 @@ impl MetadataSource {
         E: fmt::Display,
     {
         let failed = |fault: E| error!(External, "the metadata cannot be fetched: {fault}");
-        Self {
-            entity_ids: entity_ids.into_iter().map(|id| trim(id.as_ref()).into()).collect(),
-            verifier: None,
-            fetch: Box::new(move || {
+        Self::new(
+            entity_ids.into_iter().map(|id| trim(id.as_ref()).into()).collect(),
+            Box::new(move || {
                 let fetched = fetch();
                 Box::pin(async move { fetched.await.map(Into::into).map_err(failed) })
             }),
+        )
+    }
+
+    pub(super) fn new(entity_ids: Vec<String>, fetch: Box<Fetch>) -> Self {
+        Self {
+            entity_ids,
+            pins_first_provider: false,
+            has_jitter: false,
+            verifier: None,
+            fetch,
             configure: Box::new(|provider| provider),
             interval: Duration::from_secs(60 * 60),
             max_validity: None,
@@ -158,7 +170,9 @@ impl MetadataSource {
         loaded.valid_until = metadata.valid_until();
         self.max_validity.map_or(Ok(()), |longest| metadata.check_valid_until(longest, now))?;
         loaded.wait_at_most(metadata.cache_duration(), metadata.valid_until(), now);
-        for id in &self.entity_ids {
+        let only = (self.pins_first_provider && self.entity_ids.is_empty()).then(|| metadata.only_identity_provider());
+        let only = only.transpose()?.map(|entity| entity.entity_id());
+        for id in self.entity_ids.iter().map(String::as_str).chain(only) {
             let entity = metadata.entity(id);
             if let Some(role) = entity.as_ref().ok().and_then(|entity| entity.identity_provider()) {
                 loaded.wait_at_most(role.cache_duration(), role.valid_until(), now);

@@ -7,7 +7,7 @@ mod steps;
 mod store_rules;
 #[path = "../sso/support.rs"]
 #[allow(dead_code, reason = "shared with the other tests")]
-mod support;
+pub(crate) mod support;
 mod system;
 mod version_1;
 #[path = "../sso/written.rs"]
@@ -57,5 +57,7 @@ fn who_is_logged_in_agrees_with_the_model_in_memory() {
     tell_stories(|| Arc::new(Memory::new(1000)));
 }
 
+#[cfg(all(feature = "postgres", target_os = "linux"))]
+mod on_postgres;
 #[cfg(all(feature = "redis", unix))]
 mod on_redis;

@@ -8,9 +8,12 @@ use std::{net::TcpListener, net::TcpStream, thread};
 
 use sealwax_saml::{ErrorCode, Timestamp};
 
+use super::store_rules::{entry, item, key};
 use super::support::World;
 use super::written::Written;
 use crate::Store;
+use crate::store::backend::{Backend, Item, Owner};
+use crate::store::conformance;
 use crate::store::redis::Redis;
 
 struct Server(Child, u16);
@@ -24,6 +27,10 @@ impl Server {
             |_| TcpStream::connect(("127.0.0.1", port)).map_err(|_| thread::sleep(Duration::from_millis(50))).is_ok();
         assert!((0..600).any(is_up), "Redis did not start");
         server
+    }
+
+    fn raw(&self) -> redis::Client {
+        redis::Client::open(format!("redis://127.0.0.1:{}", self.1)).unwrap()
     }
 
     fn client(&self) -> Redis {
@@ -50,7 +57,29 @@ fn who_is_logged_in_agrees_with_the_model_on_redis() {
 #[ignore = "needs redis-server"]
 async fn redis_keeps_the_rules_of_a_store() {
     let server = Server::start();
-    super::store_rules::check(&server.client()).await;
+    let node = || server.client().with_prefix("shop").with_clock_margin(Duration::ZERO);
+    assert_eq!(conformance::check(node(), node()).await, []);
+    let mut raw = server.raw();
+    for key in redis::cmd("KEYS").arg("*").query::<Vec<String>>(&mut raw).unwrap() {
+        assert_ne!(redis::cmd("TTL").arg(&key).query(&mut raw), Ok(-1), "{key} is kept for good");
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs redis-server"]
+async fn redis_without_memory_refuses_every_write_and_still_takes() {
+    let (server, now) = (Server::start(), Timestamp::now());
+    let (store, owner) = (server.client(), Owner::new("acme", 9, 9));
+    let owned = |item: Item| Item { share: owner.share(item.key.kind), ..item };
+    store.put(owned(item("a", 1, Some("g"))), now).await.unwrap();
+    redis::cmd("CONFIG").arg(&["SET", "maxmemory", "1"]).exec(&mut server.raw()).unwrap();
+    for item in [item("b", 1, Some("g")), owned(item("a", 1, None)), owned(item("b", 1, None))] {
+        assert_eq!(store.put(item, now).await.unwrap_err().code(), ErrorCode::Store);
+    }
+    for entry in [entry("a"), owned(entry("a"))] {
+        assert_eq!(store.insert(entry, now).await.unwrap_err().code(), ErrorCode::Store);
+    }
+    assert_eq!(store.take(&key("a"), now).await.unwrap().unwrap(), "a");
 }
 
 #[tokio::test]
@@ -69,7 +98,7 @@ async fn redis_refuses_a_replay_and_keeps_each_key_for_its_life_and_the_margin()
     world.admitted(&Written::at(now).form()).await;
     browser.arrive(&form).await.assert_refused(400, ErrorCode::Replay);
 
-    let mut raw = redis::Client::open(format!("redis://127.0.0.1:{}", server.1)).unwrap();
+    let mut raw = server.raw();
     for (kind, seconds) in [("replay", 360 + 1000), ("login", 8 * 3600 + 1000), ("login-group", 8 * 3600 + 1000)] {
         let keys: Vec<String> = redis::cmd("KEYS").arg(format!("shop:{kind}:*")).query(&mut raw).unwrap();
         let life: u64 = redis::cmd("TTL").arg(&keys[0]).query(&mut raw).unwrap();

@@ -1,51 +1,61 @@
-//! What every back end must do with items and groups.
+//! The store in memory: the rules of every back end, and its own bounds.
 
-use sealwax_saml::{ErrorCode, Timestamp};
+use std::sync::Arc;
+
+use sealwax_saml::{ErrorCode, Insertion, Timestamp};
 
 use super::support::minutes;
 use crate::store::backend::{Backend, Group, Item, Key};
+use crate::store::conformance;
 use crate::store::memory::Memory;
 
-fn key(name: &str) -> Key {
+pub(super) fn key(name: &str) -> Key {
     Key { kind: "session", version: 2, hash: name.into() }
 }
 
-fn item(name: &str, life: u64, group: Option<&str>) -> Item {
+pub(super) fn item(name: &str, life: u64, group: Option<&str>) -> Item {
     let (expires_at, group) =
         (Timestamp::now().saturating_add(minutes(life)), group.map(|it| Group { key: key(it), most: 3 }));
     Item { key: key(name), value: name.into(), summary: None, expires_at, group, share: None }
 }
 
-pub(super) async fn check(store: &dyn Backend) {
-    let now = Timestamp::now();
-    let put = async |name, life, group| store.put(item(name, life, group), now).await.unwrap();
-    let list = async |group| store.list(&key(group), now).await.unwrap();
-    let get = async |name| store.get(&key(name), now).await.unwrap();
-    for (name, life) in [("a", 1), ("b", 2), ("c", 3)] {
-        put(name, life, Some("g")).await;
-    }
-    put("a", 4, Some("g")).await;
-    assert_eq!(list("g").await, ["b", "c", "a"], "saving the oldest of a full group drops nothing");
-    put("c", 5, Some("g")).await;
-    assert_eq!(list("g").await, ["b", "a", "c"], "nor does saving another");
-    put("d", 6, Some("g")).await;
-    assert_eq!((get("b").await, list("g").await.len()), (None, 3), "a new item drops the one nearest its end");
+pub(super) fn entry(name: &str) -> Item {
+    Item { key: Key { kind: "replay", ..key(name) }, value: String::new(), ..item(name, 10, None) }
+}
 
-    put("a", 4, Some("h")).await;
-    put("c", 5, None).await;
-    assert_eq!((list("g").await, list("h").await), (vec!["d".into()], vec!["a".into()]), "an item has one group");
-
-    store.put(Item { summary: Some("short".into()), ..item("long", 7, Some("h")) }, now).await.unwrap();
-    assert_eq!((get("long").await, list("h").await), (Some("long".into()), vec!["a".into(), "short".into()]));
-    for expected in [Some("short".into()), None] {
-        assert_eq!(store.take(&key("long"), now).await.unwrap(), expected);
-    }
-    assert_eq!(list("h").await, ["a"]);
+#[tokio::test(flavor = "multi_thread")]
+async fn memory_keeps_the_rules_of_a_store() {
+    let store = Arc::new(Memory::new(1000));
+    assert_eq!(conformance::check(store.clone(), store).await, []);
 }
 
 #[tokio::test]
-async fn memory_keeps_the_rules_of_a_store() {
-    check(&Memory::new(10)).await;
+async fn memory_refuses_replay_entries_past_twice_its_capacity() {
+    let (store, now) = (Memory::new(1), Timestamp::now());
+    let insert = async |name| store.insert(entry(name), now).await.map_err(|fault| fault.code());
+    assert_eq!([insert("a").await, insert("b").await], [Ok(Insertion::New); 2]);
+    assert_eq!([insert("c").await, insert("a").await], [Err(ErrorCode::Store), Ok(Insertion::Duplicate)]);
+}
+
+#[tokio::test]
+async fn memory_bounds_the_pending_requests_of_all_groups_at_the_cost_of_the_largest() {
+    let (store, now) = (Memory::new(1), Timestamp::now());
+    let key = |name: &str| Key { kind: "pending", ..key(name) };
+    let start = async |group: &str, number: usize, life| {
+        let group = Group { key: key(group), most: 1000 };
+        let own_key = key(&format!("{}-{number}", group.key.hash));
+        store.put(Item { key: own_key, group: Some(group), ..item("x", life, None) }, now).await.unwrap();
+    };
+    start("quiet", 0, 1).await;
+    for number in 0..51_000 {
+        start(&(number % 100).to_string(), number, 10).await;
+    }
+    let mut sizes = Vec::new();
+    for group in 0..100 {
+        sizes.push(store.list(&key(&group.to_string()), now).await.unwrap().len());
+    }
+    assert_eq!((sizes.iter().sum::<usize>(), store.list(&key("quiet"), now).await.unwrap().len()), (49_999, 1));
+    assert!(sizes.iter().all(|size| (499..=501).contains(size)), "{sizes:?}");
 }
 
 #[tokio::test]

@@ -1,0 +1,110 @@
+//! The client's side of TLS, for metadata and for PostgreSQL.
+
+use std::sync::Arc;
+
+use rustls::crypto::CryptoProvider;
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, TrustAnchor};
+use rustls::{CertificateError, ClientConfig, RootCertStore};
+use sealwax_saml::Error;
+use sealwax_saml::c14n::error;
+
+/// Mozilla's root certificates, and these others.
+#[derive(Clone, Default)]
+pub(crate) struct Roots(Vec<TrustAnchor<'static>>);
+
+impl Roots {
+    /// Takes one certificate in DER, or any number in PEM.
+    pub(crate) fn add(&mut self, file: &[u8]) -> Result<(), Error> {
+        let unusable = || error!(Config, "expected root certificates in PEM, or one in DER");
+        let mut certificates =
+            CertificateDer::pem_slice_iter(file).collect::<Result<Vec<_>, _>>().map_err(|_| unusable())?;
+        if certificates.is_empty() {
+            certificates.push(file.into());
+        }
+        let mut added = RootCertStore::empty();
+        certificates.into_iter().try_for_each(|certificate| added.add(certificate)).map_err(|_| unusable())?;
+        self.0.extend(added.roots);
+        Ok(())
+    }
+
+    pub(crate) fn client(&self) -> Result<ClientConfig, Error> {
+        let provider = choose_provider(CryptoProvider::get_default().cloned(), built_in_provider)?;
+        let roots = webpki_roots::TLS_SERVER_ROOTS.iter().chain(&self.0).cloned().collect::<RootCertStore>();
+        let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
+        let builder = builder.map_err(|fault| error!(Config, "the process's rustls provider is unusable: {fault}"))?;
+        Ok(builder.with_root_certificates(roots).with_no_client_auth())
+    }
+}
+
+fn choose_provider(
+    installed: Option<Arc<CryptoProvider>>,
+    built_in: fn() -> Option<CryptoProvider>,
+) -> Result<Arc<CryptoProvider>, Error> {
+    installed.or_else(|| built_in().map(Arc::new)).ok_or_else(|| {
+        error!(
+            Config,
+            "the built-in TLS needs x86-64 with AES, AVX2 and ADX, or AArch64 with AES and SHA-2; on this processor, install a rustls provider at start-up, as with rustls::crypto::ring::default_provider().install_default()"
+        )
+    })
+}
+
+/// Graviola panics on a processor that lacks any of these.
+#[cfg(target_arch = "x86_64")]
+pub(crate) fn built_in_provider() -> Option<CryptoProvider> {
+    use std::arch::is_x86_feature_detected as has;
+    let has_all = has!("aes") && has!("pclmulqdq") && has!("avx") && has!("avx2");
+    (has_all && has!("adx") && has!("bmi1") && has!("bmi2")).then(rustls_graviola::default_provider)
+}
+
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+pub(crate) fn built_in_provider() -> Option<CryptoProvider> {
+    use std::arch::is_aarch64_feature_detected as has;
+    (has!("neon") && has!("aes") && has!("pmull") && has!("sha2")).then(rustls_graviola::default_provider)
+}
+
+#[cfg(not(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little"))))]
+pub(crate) fn built_in_provider() -> Option<CryptoProvider> {
+    None
+}
+
+/// What is wrong with a server's certificate, if that is why a handshake failed. It repeats nothing that the server sent.
+pub(crate) fn certificate_fault(fault: &std::io::Error) -> Option<&'static str> {
+    use CertificateError::*;
+    let rustls::Error::InvalidCertificate(fault) = fault.get_ref()?.downcast_ref()? else { return None };
+    Some(match fault {
+        Expired | ExpiredContext { .. } => "has expired",
+        NotValidYet | NotValidYetContext { .. } => "is not valid yet",
+        NotValidForName | NotValidForNameContext { .. } => "is for another name",
+        UnknownIssuer => "is not from a trusted authority, or comes without its intermediate certificates",
+        _ => "is not a valid server certificate",
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use sealwax_saml::ErrorCode;
+
+    use super::*;
+
+    #[test]
+    fn a_processor_without_the_built_in_provider_takes_the_installed_one_or_is_told_how_to() {
+        let fault = choose_provider(None, || None).unwrap_err();
+        assert!(fault.code() == ErrorCode::Config && fault.message().contains("install_default"));
+        let installed = Arc::new(built_in_provider().unwrap());
+        for built_in in [built_in_provider, || None] {
+            assert!(Arc::ptr_eq(&choose_provider(Some(installed.clone()), built_in).unwrap(), &installed));
+        }
+    }
+
+    #[test]
+    fn roots_come_as_pem_or_der_and_anything_else_is_refused() {
+        let (pem, mut roots) = (include_bytes!("../tests/tls/root.crt").as_slice(), Roots::default());
+        roots.add(&[pem, pem].concat()).unwrap();
+        roots.add(&CertificateDer::from_pem_slice(pem).unwrap()).unwrap();
+        for other in [b"".as_slice(), &pem[..100], include_bytes!("../tests/tls/server.key")] {
+            assert_eq!(roots.add(other).unwrap_err().code(), ErrorCode::Config);
+        }
+        assert_eq!(roots.0.len(), 3);
+    }
+}
