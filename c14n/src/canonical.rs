@@ -130,9 +130,15 @@ impl<W: Write> Canonicalizer<W> {
         declarations.sort_unstable_by_key(|&(index, _)| scope.get(index).map(|binding| binding.prefix));
         for &(index, _) in &*declarations {
             let binding = scope.get(index).ok_or(fmt::Error)?;
-            self.out.write_str(if binding.prefix.is_empty() { " xmlns" } else { " xmlns:" })?;
-            self.out.write_str(binding.prefix)?;
-            self.out.write_str("=\"")?;
+            if let Some(canonical) = binding.canonical {
+                self.out.write_str(canonical)?;
+                continue;
+            }
+            self.out.write_all([
+                if binding.prefix.is_empty() { " xmlns" } else { " xmlns:" },
+                binding.prefix,
+                "=\"",
+            ])?;
             escape_attribute(&binding.uri, &mut self.out)?;
             self.out.write_str("\"")?;
         }

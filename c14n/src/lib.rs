@@ -60,6 +60,8 @@ pub use id::{ID_ATTRIBUTES, is_id_attribute};
 pub use limits::Limits;
 pub use path::{Path, PathMatcher};
 pub use reader::Reader;
+#[doc(hidden)]
+pub use scan::find;
 pub use scope::Namespaces;
 pub use selection::{Selection, canonicalize};
 pub use stream::{C14nStream, Chunked};

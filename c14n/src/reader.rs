@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::scope::Scope;
+use crate::text::Form;
 use crate::tokens::{InTag, Markup, QName, Tokens};
 use crate::{Cursor, Element, EndTag, Error, Event, Instruction, Limits, Namespaces, Quoted, Text, error};
 
@@ -33,6 +34,9 @@ pub struct Reader<'a> {
     pub(crate) scope: Scope<'a>,
     /// The latest start tag.
     pub(crate) tag: StartTag<'a>,
+    /// The latest end tag's name, and the latest other markup with its offset.
+    closed: &'a str,
+    markup: Option<(usize, Markup<'a>)>,
     open: Vec<OpenElement<'a>>,
     pub(crate) root_seen: bool,
     failure: Option<Error>,
@@ -47,6 +51,8 @@ pub(crate) struct StartTag<'a> {
     /// The index of the first binding that this tag declares.
     pub(crate) scope_start: usize,
     pub(crate) offset: usize,
+    source: &'a str,
+    depth: usize,
     /// It was `<a/>`, and its end is the next event.
     pub(crate) empty: bool,
 }
@@ -62,7 +68,16 @@ pub(crate) struct TagAttribute<'a> {
 #[derive(Clone)]
 struct OpenElement<'a> {
     name: &'a str,
-    scope_start: usize,
+    scope_end: usize,
+}
+
+/// What was read. Unlike a [`Step`], it is returned in registers.
+enum Token {
+    Start,
+    End,
+    Text(Form),
+    Markup,
+    Finished,
 }
 
 /// An [`Event`] that does not borrow the reader.
@@ -82,6 +97,8 @@ impl<'a> Reader<'a> {
             limits,
             scope: Scope::new(inherited),
             tag: StartTag { attributes: Vec::with_capacity(8), ..StartTag::default() },
+            closed: "",
+            markup: None,
             open: Vec::with_capacity(16),
             root_seen: false,
             failure: None,
@@ -89,7 +106,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The next event, or `None` at the clean end of a well-formed document.
-    #[inline]
+    #[inline(always)]
     pub fn next_event(&mut self) -> Result<Option<Event<'_>>, Error> {
         Ok(Some(match self.step()? {
             Step::Start => Event::Start(Element::new(self)),
@@ -123,67 +140,89 @@ impl<'a> Reader<'a> {
         self.open.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn step(&mut self) -> Result<Step<'a>, Error> {
+        let (start, depth) = (self.tokens.offset(), self.depth());
+        let token = self.advance()?;
+        let end = self.tokens.offset();
+        Ok(match (token, self.markup) {
+            (Token::Start, _) => Step::Start,
+            (Token::End, _) => Step::End(EndTag { name: self.closed, depth, start, end }),
+            (Token::Text(form), _) => Step::Text(Text { raw: self.tokens.since(start), form }),
+            (Token::Markup, Some((_, Markup::Cdata(text)))) => Step::Text(text),
+            (Token::Markup, Some((_, Markup::Comment(text)))) => Step::Comment(text),
+            (Token::Markup, Some((start, Markup::Instruction(target, data)))) => {
+                Step::Instruction(Instruction { target, data, start, end })
+            }
+            (Token::Finished | Token::Markup, _) => Step::Finished,
+        })
+    }
+
+    fn advance(&mut self) -> Result<Token, Error> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        let step = if self.open.is_empty() { self.outside_root() } else { self.inside_root() };
-        if let Err(error) = &step {
-            self.failure = Some(error.clone());
-        }
-        step
+        let token = if self.open.is_empty() { self.outside_root() } else { self.inside_root() };
+        token.inspect_err(|error| self.failure = Some(error.clone()))
     }
 
     #[inline]
-    fn inside_root(&mut self) -> Result<Step<'a>, Error> {
+    fn inside_root(&mut self) -> Result<Token, Error> {
         if self.tag.empty {
             return self.end_tag();
         }
         match self.tokens.rest() {
             [] | [b'<', b'/', ..] => self.end_tag(),
             [b'<', b'!' | b'?', ..] => self.markup(),
-            [b'<', ..] => self.start_tag().map(|()| Step::Start),
-            _ => self.tokens.content().map(Step::Text),
+            [b'<', ..] => self.start_tag().map(|()| Token::Start),
+            _ => self.tokens.content().map(Token::Text),
         }
     }
 
-    fn outside_root(&mut self) -> Result<Step<'a>, Error> {
+    #[cold]
+    fn outside_root(&mut self) -> Result<Token, Error> {
         self.tokens.skip_spaces();
         match self.tokens.rest() {
-            [] if self.root_seen => Ok(Step::Finished),
+            [] if self.root_seen => Ok(Token::Finished),
             rest @ [b'<', b'!' | b'?', ..] if !rest.starts_with(b"<![") => self.markup(),
             _ if self.root_seen => Err(self.tokens.expected("the end of the input after the root element")),
             [b'<', ..] => {
                 self.start_tag()?;
                 self.root_seen = true;
-                Ok(Step::Start)
+                Ok(Token::Start)
             }
             _ => Err(self.tokens.expected("an XML root element")),
         }
     }
 
-    fn markup(&mut self) -> Result<Step<'a>, Error> {
-        let start = self.tokens.offset();
-        Ok(match self.tokens.markup()? {
-            Markup::Cdata(text) => Step::Text(text),
-            Markup::Comment(text) => Step::Comment(text),
-            Markup::Instruction(target, data) => {
-                Step::Instruction(Instruction { target, data, start, end: self.tokens.offset() })
-            }
-        })
+    #[cold]
+    fn markup(&mut self) -> Result<Token, Error> {
+        self.markup = Some((self.tokens.offset(), self.tokens.markup()?));
+        Ok(Token::Markup)
     }
 
     fn start_tag(&mut self) -> Result<(), Error> {
-        let (offset, scope_start) = (self.tokens.offset(), self.scope.len());
-        if self.depth() >= self.limits.depth() {
-            return Err(self
-                .tokens
-                .locate(offset, error!(Limit, "elements nest more than {} deep", self.limits.depth())));
+        let (offset, depth) = (self.tokens.offset(), self.depth() + 1);
+        // At the same depth, the latest start tag was a sibling's, so the same bytes mean the same. Lists are mostly that.
+        if self.tag.depth == depth && self.tokens.take(self.tag.source.as_bytes()) {
+            self.tag.empty = self.tag.source.ends_with("/>");
+        } else {
+            self.new_start_tag(offset, depth)?;
         }
-        self.tag.name = self.tokens.start_tag()?;
         self.tag.offset = offset;
-        self.tag.scope_start = scope_start;
+        self.open.push(OpenElement { name: self.tag.name.written, scope_end: self.scope.len() });
+        Ok(())
+    }
+
+    fn new_start_tag(&mut self, offset: usize, depth: usize) -> Result<(), Error> {
+        if depth > self.limits.depth() {
+            let error = error!(Limit, "elements nest more than {} deep", self.limits.depth());
+            return Err(self.tokens.locate(offset, error));
+        }
+        // Only a start tag looks at the scope, so closed elements' bindings have stayed until now.
+        self.scope.truncate(self.open.last().map_or(usize::MAX, |parent| parent.scope_end));
+        self.tag.name = self.tokens.start_tag()?;
+        self.tag.scope_start = self.scope.len();
         self.tag.attributes.clear();
         self.tag.empty = loop {
             match self.tokens.in_tag()? {
@@ -193,17 +232,20 @@ impl<'a> Reader<'a> {
                     .map_err(|error| self.tokens.locate(offset, error))?,
             }
         };
-        self.resolve_names().map_err(|error| self.tokens.locate(offset, error))?;
-        self.open.push(OpenElement { name: self.tag.name.written, scope_start });
-        Ok(())
+        (self.tag.source, self.tag.depth) = (self.tokens.since(offset), depth);
+        self.resolve_names().map_err(|error| self.tokens.locate(offset, error))
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_attribute(&mut self, attribute: TagAttribute<'a>) -> Result<(), Error> {
         match (attribute.name.prefix, attribute.name.local) {
-            (prefix @ "", "xmlns") | ("xmlns", prefix) => {
-                self.scope.declare(prefix, attribute.value.decode(), self.tag.scope_start, &self.limits)
-            }
+            (prefix @ "", "xmlns") | ("xmlns", prefix) => self.scope.declare(
+                prefix,
+                attribute.value.decode(),
+                attribute.canonical,
+                self.tag.scope_start,
+                &self.limits,
+            ),
             _ if self.tag.attributes.len() >= self.limits.attributes() => {
                 Err(error!(Limit, "an element has more than {} attributes", self.limits.attributes()))
             }
@@ -244,16 +286,15 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn end_tag(&mut self) -> Result<Step<'a>, Error> {
-        let (start, depth) = (self.tokens.offset(), self.depth());
-        let &OpenElement { name, scope_start } = self.open.last().ok_or_else(|| self.tokens.expected("a start tag"))?;
+    fn end_tag(&mut self) -> Result<Token, Error> {
+        let &OpenElement { name, .. } = self.open.last().ok_or_else(|| self.tokens.expected("a start tag"))?;
         if !core::mem::take(&mut self.tag.empty) {
             self.tokens.end_tag(name)?;
         }
         // Only now: a cursor takes a lower depth for the clean end of its element.
         self.open.pop();
-        self.scope.truncate(scope_start);
-        Ok(Step::End(EndTag { name, depth, start, end: self.tokens.offset() }))
+        self.closed = name;
+        Ok(Token::End)
     }
 }
 

@@ -5,8 +5,10 @@ const LANES: usize = 16;
 /// The index of the first byte that is `wanted`, or the length of `bytes`.
 ///
 /// `wanted` should be free of branches: join its comparisons with `|`, not `||`.
+/// The Sealwax crates share this, and it is not API.
+#[doc(hidden)]
 #[inline(always)]
-pub(crate) fn find(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
+pub fn find(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
     let (chunks, tail) = bytes.as_chunks::<LANES>();
     for (index, chunk) in chunks.iter().enumerate() {
         let mut hits = [0; LANES];

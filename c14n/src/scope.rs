@@ -2,7 +2,7 @@
 
 use alloc::{borrow::Cow, collections::BTreeMap, string::String, vec::Vec};
 
-use crate::{Error, Limits, Quoted, error, ns, tokens::is_ncname};
+use crate::{Error, Limits, Quoted, error, ns, scan, tokens::is_ncname};
 
 /// The namespaces in scope at an element, kept for [`Document::inheriting`](crate::Document::inheriting).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -24,6 +24,8 @@ impl Namespaces {
 pub(crate) struct Binding<'a> {
     pub(crate) prefix: &'a str,
     pub(crate) uri: Cow<'a, str>,
+    /// The whole declaration, if the input has it in canonical form.
+    pub(crate) canonical: Option<&'a str>,
     /// The outer binding of the same prefix.
     pub(crate) shadows: Option<usize>,
 }
@@ -47,10 +49,10 @@ impl<'a> Scope<'a> {
 
     pub(crate) fn new(inherited: &'a Namespaces) -> Self {
         let mut scope = Self { bindings: Vec::with_capacity(SEARCHED), overflow: BTreeMap::new() };
-        scope.push("", Cow::Borrowed(""), None);
-        scope.push("xml", Cow::Borrowed(ns::XML), None);
+        scope.push("", Cow::Borrowed(""), None, None);
+        scope.push("xml", Cow::Borrowed(ns::XML), None, None);
         for (prefix, uri) in &inherited.0 {
-            scope.push(prefix, Cow::Borrowed(uri), scope.find(prefix));
+            scope.push(prefix, Cow::Borrowed(uri), None, scope.find(prefix));
         }
         scope
     }
@@ -60,6 +62,7 @@ impl<'a> Scope<'a> {
         &mut self,
         prefix: &'a str,
         uri: Cow<'a, str>,
+        canonical: Option<&'a str>,
         element_start: usize,
         limits: &Limits,
     ) -> Result<(), Error> {
@@ -74,15 +77,16 @@ impl<'a> Scope<'a> {
             return Err(error!(MalformedXml, "the prefix {} is declared twice in one tag", Quoted::new(prefix)));
         }
         check_binding(prefix, &uri)?;
-        self.push(prefix, uri, shadows);
+        self.push(prefix, uri, canonical, shadows);
         Ok(())
     }
 
-    fn push(&mut self, prefix: &'a str, uri: Cow<'a, str>, shadows: Option<usize>) {
+    #[inline]
+    fn push(&mut self, prefix: &'a str, uri: Cow<'a, str>, canonical: Option<&'a str>, shadows: Option<usize>) {
         if self.len() >= SEARCHED {
             self.overflow.insert(prefix, self.len());
         }
-        self.bindings.push(Binding { prefix, uri, shadows });
+        self.bindings.push(Binding { prefix, uri, canonical, shadows });
     }
 
     #[inline]
@@ -154,5 +158,5 @@ fn is_absolute(uri: &str) -> bool {
     let scheme = uri.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.'));
     uri.as_bytes().get(scheme.count()) == Some(&b':')
         && uri.starts_with(|c: char| c.is_ascii_alphabetic())
-        && !uri.bytes().fold(false, |found, byte| found | (byte <= b' '))
+        && scan::find(uri.as_bytes(), |byte| byte <= b' ') == uri.len()
 }

@@ -36,6 +36,7 @@ pub(crate) enum InTag<'a> {
 }
 
 /// Markup that starts with `<!` or `<?`.
+#[derive(Clone, Copy)]
 pub(crate) enum Markup<'a> {
     Cdata(Text<'a>),
     Comment(Text<'a>),
@@ -75,13 +76,13 @@ impl<'a> Tokens<'a> {
     }
 
     /// Reads `<name`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn start_tag(&mut self) -> Result<QName<'a>, Error> {
         self.offset += 1;
         self.qname()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn in_tag(&mut self) -> Result<InTag<'a>, Error> {
         let start = self.offset;
         let spaced = self.skip_spaces();
@@ -109,7 +110,7 @@ impl<'a> Tokens<'a> {
         Ok(InTag::Attribute { name, value, canonical: is_canonical.then_some(source) })
     }
 
-    #[inline]
+    #[inline(always)]
     fn attribute_value(&mut self) -> Result<Text<'a>, Error> {
         let Some(&quote @ (b'"' | b'\'')) = self.rest().first() else {
             return Err(self.expected("an attribute value in quotes"));
@@ -148,13 +149,13 @@ impl<'a> Tokens<'a> {
 
     /// Reads character data up to the next `<`.
     #[inline]
-    pub(crate) fn content(&mut self) -> Result<Text<'a>, Error> {
+    pub(crate) fn content(&mut self) -> Result<Form, Error> {
         let start = self.offset;
         let mut form = Form::Verbatim;
         loop {
             self.skip_to(|b| (b == b'<') | (b == b'&') | (b == b'>') | (b == b'\r'));
             match self.rest().first() {
-                None | Some(b'<') => return Ok(Text { raw: self.since(start), form }),
+                None | Some(b'<') => return Ok(form),
                 Some(b'&') => self.reference()?,
                 Some(b'>') if self.since(start).ends_with("]]") => {
                     return Err(self.malformed(self.offset - 2, "text cannot hold \"]]>\"; write \"]]&gt;\""));
@@ -204,43 +205,36 @@ impl<'a> Tokens<'a> {
     /// A shortcut for names of ASCII letters and digits, which nearly all are. It refuses nothing itself.
     #[inline(always)]
     fn qname(&mut self) -> Result<QName<'a>, Error> {
-        let start = self.offset;
-        let (prefix, local) = match self.word() {
-            prefix if !prefix.is_empty() && self.take(b":") => (prefix, self.word()),
-            local => ("", local),
-        };
-        if !local.is_empty() && matches!(self.rest(), [b' ' | b'=' | b'>' | b'/', ..]) {
-            return Ok(QName { written: self.since(start), prefix, local });
+        let (start, rest) = (self.offset, self.rest());
+        let first = word(rest);
+        let mut local = if first > 0 && rest.get(first) == Some(&b':') { first + 1 } else { 0 };
+        let end = if local > 0 { local + word(rest.get(local..).unwrap_or_default()) } else { first };
+        if end > local && matches!(rest.get(end), Some(b' ' | b'=' | b'>' | b'/')) {
+            self.offset += end;
+        } else {
+            local = self.any_qname()?;
         }
-        self.offset = start;
-        self.any_qname()
+        let written = self.since(start);
+        let (prefix, local) = (written.get(..local.saturating_sub(1)), written.get(local..));
+        Ok(QName { written, prefix: prefix.unwrap_or_default(), local: local.unwrap_or_default() })
     }
 
-    /// Reads an ASCII letter and the ASCII letters and digits after it, or nothing.
-    #[inline(always)]
-    fn word(&mut self) -> &'a str {
-        let start = self.offset;
-        if self.rest().first().is_some_and(u8::is_ascii_alphabetic) {
-            self.skip_to(|b| !b.is_ascii_alphanumeric());
-        }
-        self.since(start)
-    }
-
-    fn any_qname(&mut self) -> Result<QName<'a>, Error> {
+    /// Returns where in the name its local part starts.
+    fn any_qname(&mut self) -> Result<usize, Error> {
         let start = self.offset;
         let mut stream = Stream::from_substr(self.text, start..self.text.len());
         match stream.consume_qname() {
             // `xmlparser` reads `:a` as `a`.
-            Ok((prefix, local)) if !self.rest().starts_with(b":") => {
+            Ok((_, local)) if !self.rest().starts_with(b":") => {
                 self.offset = stream.pos();
-                Ok(QName { written: self.since(start), prefix: prefix.as_str(), local: local.as_str() })
+                Ok(local.start() - start)
             }
             _ => Err(self.expected("a name, with at most one colon inside it")),
         }
     }
 
     #[inline]
-    fn take(&mut self, expected: &[u8]) -> bool {
+    pub(crate) fn take(&mut self, expected: &[u8]) -> bool {
         let found = self.rest().starts_with(expected);
         if found {
             self.offset += expected.len();
@@ -281,6 +275,22 @@ impl<'a> Tokens<'a> {
     }
 }
 
+/// The length of an ASCII letter and the ASCII letters and digits after it, or 0. Names are too short for vectors.
+#[inline(always)]
+fn word(bytes: &[u8]) -> usize {
+    #[expect(clippy::indexing_slicing, reason = "it is evaluated by the compiler")]
+    static IN_WORD: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0);
+        while byte < table.len() {
+            table[byte] = (byte as u8).is_ascii_alphanumeric();
+            byte += 1;
+        }
+        table
+    };
+    let end = || bytes.iter().position(|&byte| IN_WORD.get(usize::from(byte)) != Some(&true)).unwrap_or(bytes.len());
+    if bytes.first().is_some_and(u8::is_ascii_alphabetic) { end() } else { 0 }
+}
+
 /// Namespaces in XML 1.0, production 4.
 pub(crate) fn is_ncname(name: &str) -> bool {
     name.starts_with(|c: char| c.is_xml_name_start()) && name.chars().all(|c| c != ':' && c.is_xml_name())
@@ -298,11 +308,10 @@ mod tests {
         for choice in 0..pieces.len().pow(4) {
             let [a, b, c, d] = [0, 1, 2, 3].map(|place| pieces[choice / pieces.len().pow(place) % pieces.len()]);
             let text = format!("{a}{b}{c}{d}");
-            let [short, long] = [Tokens::qname, Tokens::any_qname].map(|read| {
-                let mut tokens = Tokens::new(&text, 0);
-                let name = read(&mut tokens).map_err(|error| error.to_string());
-                (name.map(|name| (name.written, name.prefix, name.local)), tokens.offset)
-            });
+            let [mut short, mut long] = [(); 2].map(|()| Tokens::new(&text, 0));
+            let local = short.qname().map(|name| name.written.len() - name.local.len());
+            let short = (local.map_err(|error| error.to_string()), short.offset);
+            let long = (long.any_qname().map_err(|error| error.to_string()), long.offset);
             assert_eq!(short, long, "{text:?}");
         }
     }

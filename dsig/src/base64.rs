@@ -4,7 +4,7 @@ use alloc::{string::String, vec::Vec};
 
 use base64::engine::{DecodePaddingMode, Engine, GeneralPurpose, GeneralPurposeConfig};
 use base64::{DecodeError, alphabet};
-use sealwax_c14n::{Error, error};
+use sealwax_c14n::{Error, error, find};
 
 const ENGINE: GeneralPurpose = GeneralPurpose::new(
     &alphabet::STANDARD,
@@ -13,14 +13,18 @@ const ENGINE: GeneralPurpose = GeneralPurpose::new(
 
 /// Decodes standard base64, padded or not, skipping white space.
 pub fn decode(text: impl AsRef<[u8]>) -> Result<Vec<u8>, Error> {
-    let text = text.as_ref();
-    let mut compact = Vec::new();
-    let has_space = text.iter().fold(false, |found, &byte| found | (byte <= b' '));
-    if has_space {
-        compact.reserve(text.len());
-        text.split(u8::is_ascii_whitespace).for_each(|line| compact.extend_from_slice(line));
+    let (mut rest, mut compact) = (text.as_ref(), Vec::new());
+    while let Some((line, [byte, after @ ..])) = rest.split_at_checked(find(rest, |byte| byte <= b' ')) {
+        compact.reserve(rest.len());
+        compact.extend_from_slice(line);
+        compact.extend(Some(byte).filter(|byte| !byte.is_ascii_whitespace()));
+        rest = after;
     }
-    ENGINE.decode(if has_space { &compact } else { text }).map_err(|fault| match fault {
+    if !compact.is_empty() {
+        compact.extend_from_slice(rest);
+        rest = &compact;
+    }
+    ENGINE.decode(rest).map_err(|fault| match fault {
         DecodeError::InvalidByte(index, byte) => {
             error!(Encoding, "expected base64, found '{}' as its character {}", byte.escape_ascii(), index + 1)
         }

@@ -27,6 +27,9 @@ pub(crate) fn unverified_room(document: &Document<'_>) -> usize {
     document.limits().output_bytes(0).saturating_add(document.as_str().len() / 2 * 3)
 }
 
+/// Sees each event of the input before it is hashed, and may refuse it.
+pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Event<'_>) -> Result<(), Error>;
+
 /// What one Reference came to.
 pub(crate) struct Digested {
     pub(crate) digest: Vec<u8>,
@@ -39,7 +42,7 @@ pub(crate) struct Digested {
 }
 
 impl Digesting<'_> {
-    pub(crate) fn run(&self) -> Result<Vec<Digested>, Error> {
+    pub(crate) fn run(&self, mut observer: Option<Observer<'_>>) -> Result<Vec<Digested>, Error> {
         let length = self.document.as_str().len();
         let mut pass = Pass::new(Plan {
             ids: Cow::Borrowed(self.ids),
@@ -52,6 +55,7 @@ impl Digesting<'_> {
         });
         let mut reader = self.document.reader();
         while let Some(event) = reader.next_event()? {
+            observer.as_mut().map_or(Ok(()), |observer| observer(&event))?;
             pass.take(&event, 0)?;
         }
         pass.finish(length)

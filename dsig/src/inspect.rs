@@ -62,7 +62,8 @@ impl Verifier {
         signature: &Signature,
         room: usize,
     ) -> Result<Vec<InspectedReference>, Error> {
-        let pairs = signature.signed_info.references.iter().zip(self.digest(document, path, signature, &[], room)?);
+        let pairs =
+            signature.signed_info.references.iter().zip(self.digest(document, path, signature, &[], room, None)?);
         let inspected = pairs.map(|(reference, digested)| InspectedReference {
             span: digested.span,
             algorithm: reference.digest,

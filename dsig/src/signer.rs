@@ -120,7 +120,7 @@ impl Signer {
             expected: &self.signed,
             room: 0.into(),
         }
-        .run()?;
+        .run(None)?;
 
         let mut writer = Writer::new();
         writer.open("ds:SignedInfo").attribute("xmlns:ds", DS);

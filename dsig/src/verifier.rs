@@ -6,7 +6,7 @@ use core::slice;
 use sealwax_c14n::{Document, Error, ErrorCode, Path, Position, error, ns::DS};
 
 use crate::diagnosis::{DerValue, REFORMATTING};
-use crate::digesting::{Digested, Digesting, unverified_room};
+use crate::digesting::{Digested, Digesting, Observer, unverified_room};
 use crate::signature::Signature;
 use crate::{
     Allow, Allowed, IdAttributes, PublicKey, SignatureAlgorithm, SignatureDetails, VerifiedDigest, VerifiedOctets,
@@ -86,11 +86,23 @@ impl Verifier {
         signature: &Path,
         signed: &[Path],
     ) -> Result<Vec<VerifiedOctets>, Error> {
-        let mut verified = self.validate(document, signature, signed, unverified_room(document))?;
+        self.verify_observed(document, signature, signed, None)
+    }
+
+    /// If this succeeds, `observer` has seen each event once. The Sealwax crates share this, and it is not API.
+    #[doc(hidden)]
+    pub fn verify_observed(
+        &self,
+        document: &Document<'_>,
+        signature: &Path,
+        signed: &[Path],
+        observer: Option<Observer<'_>>,
+    ) -> Result<Vec<VerifiedOctets>, Error> {
+        let mut verified = self.validate(document, signature, signed, unverified_room(document), observer)?;
         if verified.iter().any(|(_, octets)| octets.is_empty()) {
             // They outgrew their room, but are now known to be what was signed.
             verified.clear();
-            verified = self.validate(document, signature, signed, usize::MAX)?;
+            verified = self.validate(document, signature, signed, usize::MAX, None)?;
         }
         let octets =
             |(digest, text)| VerifiedOctets { document: Document::from_canonical(text, document.limits()), digest };
@@ -107,7 +119,7 @@ impl Verifier {
         signature: &Path,
         signed: &[Path],
     ) -> Result<Vec<VerifiedDigest>, Error> {
-        Ok(self.validate(document, signature, signed, 0)?.into_iter().map(|(digest, _)| digest).collect())
+        Ok(self.validate(document, signature, signed, 0, None)?.into_iter().map(|(digest, _)| digest).collect())
     }
 
     /// Verifies a signature over plain bytes, as SAML's Redirect binding has.
@@ -132,13 +144,14 @@ impl Verifier {
         path: &Path,
         signed: &[Path],
         room: usize,
+        observer: Option<Observer<'_>>,
     ) -> Result<Vec<(VerifiedDigest, String)>, Error> {
         if signed.is_empty() {
             return Err(nothing_expected());
         }
         let signature = Signature::read(document, path)?;
         let details = self.authenticate(document, path, &signature)?;
-        let digested = self.digest(document, path, &signature, signed, room)?;
+        let digested = self.digest(document, path, &signature, signed, room, observer)?;
         compare(&signature, &details, digested, &|offset| document.position(offset))
     }
 
@@ -168,10 +181,11 @@ impl Verifier {
         signature: &Signature,
         expected: &[Path],
         room: usize,
+        observer: Option<Observer<'_>>,
     ) -> Result<Vec<Digested>, Error> {
         let references = &signature.signed_info.references;
         let signature = Some((path, signature.offset));
-        Digesting { document, ids: &self.ids, references, signature, expected, room: room.into() }.run()
+        Digesting { document, ids: &self.ids, references, signature, expected, room: room.into() }.run(observer)
     }
 }
 

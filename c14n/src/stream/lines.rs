@@ -11,13 +11,13 @@ impl Position {
     pub(super) fn after(self, text: &str) -> Self {
         let bytes = text.as_bytes();
         let characters = |line: &[u8]| count(line, |byte| !(0x80..0xC0).contains(&byte));
-        let breaks = count(bytes, |byte| (byte == b'\n') | (byte == b'\r'));
-        if breaks == 0 {
+        let (feeds, returns) = (count(bytes, |byte| byte == b'\n'), count(bytes, |byte| byte == b'\r'));
+        let returns = if returns > 0 { returns - text.matches("\r\n").count() } else { 0 };
+        if feeds + returns == 0 {
             return Self { line: self.line, column: self.column.saturating_add(characters(bytes)) };
         }
-        let pairs = if bytes.contains(&b'\r') { text.matches("\r\n").count() } else { 0 };
         let last_line = bytes.rsplit(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
-        Self { line: self.line.saturating_add(breaks - pairs), column: 1 + characters(last_line) }
+        Self { line: self.line.saturating_add(feeds + returns), column: 1 + characters(last_line) }
     }
 
     /// This position, which is at or after `from`, once `from` has moved to `to`.
@@ -33,6 +33,5 @@ impl Position {
 #[inline(always)]
 fn count(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
     let in_block = |block: &[u8]| block.iter().fold(0u8, |sum, &byte| sum.wrapping_add(wanted(byte).into()));
-    let (blocks, tail) = bytes.as_chunks::<128>();
-    blocks.iter().map(|block| usize::from(in_block(block))).sum::<usize>() + usize::from(in_block(tail))
+    bytes.chunks(224).map(|block| usize::from(in_block(block))).sum()
 }

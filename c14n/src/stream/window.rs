@@ -12,7 +12,7 @@ use crate::encoding::Declaration;
 use crate::reader::Step;
 use crate::tokens::Tokens;
 use crate::web_page::HEAD_BYTES;
-use crate::{Element, Error, Event, Limits, Namespaces, Position, Reader, error};
+use crate::{Element, Error, Event, Limits, Namespaces, Position, Reader, Text, error};
 
 /// An error quotes less than this of what follows the fault.
 const LOOKAHEAD: usize = 32;
@@ -206,11 +206,11 @@ impl Window {
             return Err(self.too_long(start));
         }
         let end = start + text.len();
-        let Ok(part) = Tokens::new(self.buffer.get(..end).unwrap_or_default(), start).content() else {
+        let Ok(form) = Tokens::new(self.buffer.get(..end).unwrap_or_default(), start).content() else {
             return Ok(None);
         };
         reader.tokens = Tokens::new(&self.buffer, end);
-        Ok(Some(Step::Text(part)))
+        Ok(Some(Step::Text(Text { raw: text, form })))
     }
 
     #[cold]

@@ -2,7 +2,7 @@
 
 use alloc::string::String;
 
-use sealwax_c14n::ns::{SAML, SAMLP};
+use sealwax_c14n::ns::{DS, SAML, SAMLP};
 use sealwax_c14n::{Bookmark, Document, Error, Path, error};
 use sealwax_dsig::Timestamp;
 use sealwax_schemas::Validator;
@@ -14,7 +14,8 @@ use crate::assertion::Assertion;
 use crate::binding::{endpoint::Binding, message::Message};
 use crate::protocol::header::{Header, read_issuer};
 use crate::protocol::status::{Signed, Status};
-use crate::protocol::{survey::Survey, values::expect_name};
+use crate::protocol::survey::{Survey, Surveyor};
+use crate::protocol::values::expect_name;
 use crate::state::pending::{PendingRequest, Purpose};
 use crate::trust::{decryption::Opener, peer::Peer, verified::Verified};
 
@@ -27,23 +28,49 @@ pub(super) struct Unverified<'m> {
     survey: Survey,
     envelope: Envelope,
     assertion: Option<Child<'m>>,
+    /// What the pass that checked the schema has verified too.
+    response_octets: Option<Verified<'static>>,
+    assertion_octets: Option<Verified<'static>>,
 }
 
 impl<'m> Unverified<'m> {
-    pub(super) fn survey(message: &'m Message<'m>, validator: &mut Validator) -> Result<Self, Error> {
-        let survey = Survey::of(message.unverified_document(), RESPONSE, validator)?;
+    /// Nearly every login has a signature that `peer` verifies, and then one pass checks both that and the schema.
+    /// If anything is wrong, its results are dropped, and each step finds the fault in its turn.
+    pub(super) fn survey(
+        message: &'m Message<'m>,
+        peer: Option<&Peer>,
+        now: Timestamp,
+    ) -> Result<(Self, Validator), Error> {
+        let (input, mut validator) = (message.unverified_document(), Validator::new());
+        let start = Envelope::read(input);
+        let is_root = matches!(start, Ok((Envelope { has_signature: true, .. }, _)));
+        let mut surveyor = Surveyor::new(input, RESPONSE, &mut validator);
+        let octets = peer.filter(|_| is_root || matches!(start, Ok((_, Some(Child::Plain(_)))))).and_then(|peer| {
+            let path = if is_root { Path::root() } else { assertion_path() };
+            peer.verify_observed(input, &path, now, Some(&mut |event| surveyor.take(event))).ok()
+        });
+        let survey = match surveyor.finish().filter(|_| octets.is_some()) {
+            Some(survey) => survey,
+            None => {
+                validator = Validator::new();
+                Survey::of(input, RESPONSE, &mut validator)?
+            }
+        };
         if message.binding() == Some(Binding::Redirect) {
             return Err(error!(
                 Profile,
                 "the Response is deflated as for the Redirect binding, which a login may not use (SAML Profiles 4.1.2); have the provider post it uncompressed"
             ));
         }
-        let (envelope, assertion) = Envelope::read(message.unverified_document())?;
-        Ok(Self { message, survey, envelope, assertion })
+        let (envelope, assertion) = start?;
+        let (response_octets, assertion_octets) = if is_root { (octets, None) } else { (None, octets) };
+        Ok((Self { message, survey, envelope, assertion, response_octets, assertion_octets }, validator))
     }
 
-    pub(super) fn verify_response(&self, peer: &Peer, now: Timestamp) -> Result<Option<Verified<'m>>, Error> {
-        peer.verify_message(self.message, self.survey.root_is_signed, now)
+    pub(super) fn verify_response(&mut self, peer: &Peer, now: Timestamp) -> Result<Option<Verified<'m>>, Error> {
+        let (input, octets) = (self.message.unverified_document(), self.response_octets.take());
+        let by_xml = || octets.map_or_else(|| peer.verify(input, &Path::root(), now), Ok);
+        peer.verify_message_by(self.message, self.survey.root_is_signed.then_some(by_xml), now)
     }
 
     /// The envelope that counts, and where the assertion is. A failure has none, so the envelope is checked first.
@@ -61,7 +88,7 @@ impl<'m> Unverified<'m> {
             }
             (Some(Child::Plain(_)), ..) if self.survey.assertion_is_signed => {
                 let part = response.map_or(SignedPart::Assertion, |_| SignedPart::Both);
-                Ok(Place::UnderOwnSignature(self.message.unverified_document(), part))
+                Ok(Place::UnderOwnSignature(self.message.unverified_document(), self.assertion_octets, part))
             }
             (Some(Child::Plain(element)), _, Some(response)) => Ok(Place::InSignedResponse(response, element)),
             (Some(_), ..) => Err(error!(
@@ -74,12 +101,16 @@ impl<'m> Unverified<'m> {
     }
 }
 
+fn assertion_path() -> Path {
+    Path::named_root(RESPONSE).child(ASSERTION)
+}
+
 /// Where the assertion is, and what must vouch for it.
 #[expect(clippy::large_enum_variant, reason = "it is made once, and stays on the stack")]
 pub(super) enum Place<'m> {
     InSignedResponse(&'m Verified<'m>, Bookmark<'m>),
     /// It is verified in the input, since the Response's canonical form may have dropped declarations that it needs.
-    UnderOwnSignature(&'m Document<'m>, SignedPart),
+    UnderOwnSignature(&'m Document<'m>, Option<Verified<'static>>, SignedPart),
     /// In the input, and in the Response if that is signed.
     Encrypted(Bookmark<'m>, Option<(&'m Verified<'m>, Bookmark<'m>)>),
 }
@@ -96,8 +127,8 @@ impl Place<'_> {
             Self::InSignedResponse(response, element) => {
                 (element.read(|element| Assertion::read(element, response, &mut opener))?, SignedPart::Response)
             }
-            Self::UnderOwnSignature(input, part) => {
-                let verified = peer.verify(input, &Path::named_root(RESPONSE).child(ASSERTION), now)?;
+            Self::UnderOwnSignature(input, octets, part) => {
+                let verified = octets.map_or_else(|| peer.verify(input, &assertion_path(), now), Ok)?;
                 (Assertion::read_root(&verified, &mut opener)?, part)
             }
             Self::Encrypted(original, signed) => {
@@ -117,6 +148,8 @@ impl Place<'_> {
 /// A Response up to its assertion, of which the schema allows at most one.
 pub(super) struct Envelope {
     is_signed: bool,
+    /// Before the assertion. Only a guess at what to verify first.
+    has_signature: bool,
     header: Header,
     issuer: Option<String>,
     status: Status,
@@ -135,19 +168,21 @@ impl Envelope {
         expect_name(root.element(), RESPONSE)?;
         let header = Header::read(root.element())?;
         let (mut issuer, mut status, mut assertion, mut children) = (None, None, None, root.children());
+        let mut has_signature = false;
         while assertion.is_none()
             && let Some(child) = children.next_child()?
         {
             match child.name() {
                 (SAML, "Issuer") => issuer = Some(read_issuer(child)?),
                 (SAMLP, "Status") => status = Some(Status::read(child)?),
+                (DS, "Signature") => has_signature = true,
                 ASSERTION => assertion = Some(Child::Plain(child.bookmark())),
                 (SAML, "EncryptedAssertion") => assertion = Some(Child::Encrypted(child.bookmark())),
                 _ => {}
             }
         }
         let status = status.ok_or_else(|| error!(Schema, "the Response has no Status"))?;
-        Ok((Self { is_signed: false, header, issuer, status }, assertion))
+        Ok((Self { is_signed: false, has_signature, header, issuer, status }, assertion))
     }
 
     /// Checks the Issuer, status, Destination and InResponseTo.

@@ -2,7 +2,6 @@
 
 use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::Timestamp;
-use sealwax_schemas::Validator;
 
 use super::envelope::Unverified;
 use super::identity_provider::IdentityProvider;
@@ -20,12 +19,10 @@ pub(super) fn validate(
     pending: Option<&PendingRequest>,
     now: Timestamp,
 ) -> Result<Validated<Login>, Error> {
-    // 2. The schema, and where the signatures are.
-    let mut validator = Validator::new();
-    let unverified = Unverified::survey(message, &mut validator)?;
-
-    // 3. The keys.
-    let provider = choose_provider(sp, message, pending)?;
+    // 2 and 3. The schema, where the signatures are, and the keys. A fault of the schema is the one to report.
+    let provider = choose_provider(sp, message, pending);
+    let (mut unverified, validator) = Unverified::survey(message, provider.as_ref().ok().map(|it| &it.peer), now)?;
+    let provider = provider?;
     let rules = Rules { sp, provider, pending, clock: provider.peer.clock(now) };
 
     // 4 and 5, for the Response. If it is signed, the input's envelope is gone after this.

@@ -74,7 +74,8 @@ impl Envelope {
                 Err(fault) => return Err(fault),
             }
         }
-        let verified = signer.verify_parts(input, &self.signature, core::slice::from_ref(&self.payload), &[], now)?;
+        let verified =
+            signer.verify_parts(input, &self.signature, core::slice::from_ref(&self.payload), &[], now, None)?;
         let octets = verified.first().ok_or_else(no_payload)?;
         expect_one_reference(octets.signature())?;
         Ok(Signed { payload: Payload::new(octets.document().clone(), octets.signature(), signer), assertion: None })

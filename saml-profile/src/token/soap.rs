@@ -109,7 +109,8 @@ impl Soap {
         let parts = [&self.body].into_iter().chain(&timestamp).chain(assertion).chain(&self.headers);
         let parts: Vec<_> = parts.cloned().collect();
         let peer = &sender.peer;
-        let mut verified = peer.verify_parts(input, &self.signature(), &parts, &self.certificates, now)?.into_iter();
+        let mut verified =
+            peer.verify_parts(input, &self.signature(), &parts, &self.certificates, now, None)?.into_iter();
         let body = verified.next().ok_or_else(|| error!(Reference, "the Body is not signed"))?;
         let timestamp = timestamp.and_then(|_| verified.next());
         let assertion = assertion.and_then(|_| verified.next()).map(Verified::from_octets);

@@ -1,9 +1,9 @@
 //! What we know and accept of the other side, and checking its signatures.
 
 use alloc::{string::String, vec::Vec};
-use core::time::Duration;
+use core::{cell::Cell, time::Duration};
 
-use sealwax_c14n::{Document, Error, ErrorCode, Path, Quoted, error, ns::DS};
+use sealwax_c14n::{Document, Error, ErrorCode, Event, Path, Quoted, error, ns::DS};
 use sealwax_dsig::{Allowed, Certificate, PublicKey, SignatureDetails, Timestamp, VerifiedOctets, Verifier};
 
 use super::verified::Verified;
@@ -14,6 +14,8 @@ use crate::metadata::role::Role;
 use crate::protocol::near_miss::mismatch;
 use crate::protocol::signature::expect_one_reference;
 use crate::protocol::validity::Clock;
+
+type Observer<'a> = &'a mut dyn FnMut(&Event<'_>) -> Result<(), Error>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Peer {
@@ -66,8 +68,19 @@ impl Peer {
         path: &Path,
         now: Timestamp,
     ) -> Result<Verified<'static>, Error> {
+        self.verify_observed(document, path, now, None)
+    }
+
+    /// The pass that hashes also gives each event to `observer`.
+    pub(crate) fn verify_observed(
+        &self,
+        document: &Document<'_>,
+        path: &Path,
+        now: Timestamp,
+        observer: Option<Observer<'_>>,
+    ) -> Result<Verified<'static>, Error> {
         let signature = path.clone().child((DS, "Signature"));
-        let octets = self.verify_parts(document, &signature, core::slice::from_ref(path), &[], now)?.pop();
+        let octets = self.verify_parts(document, &signature, core::slice::from_ref(path), &[], now, observer)?.pop();
         let octets = octets.ok_or_else(|| error!(Reference, "the signature does not cover {path}"))?;
         expect_one_reference(octets.signature())?;
         Ok(Verified::from_octets(octets))
@@ -82,8 +95,10 @@ impl Peer {
         signed: &[Path],
         attached: &[Certificate],
         now: Timestamp,
+        observer: Option<Observer<'_>>,
     ) -> Result<Vec<VerifiedOctets>, Error> {
-        let verify = |verifier: &Verifier| verifier.verify(document, signature, signed);
+        let observer = Cell::new(observer);
+        let verify = |verifier: &Verifier| verifier.verify_observed(document, signature, signed, observer.take());
         #[cfg(feature = "pkix")]
         let verify = |pinned: &Verifier| match &self.trust {
             Some(trust) => trust.verify_beside(pinned, document, signature, attached, now, verify),
@@ -101,13 +116,22 @@ impl Peer {
         has_xml_signature: bool,
         now: Timestamp,
     ) -> Result<Option<Verified<'m>>, Error> {
+        let by_xml = || self.verify(message.unverified_document(), &Path::root(), now);
+        self.verify_message_by(message, has_xml_signature.then_some(by_xml), now)
+    }
+
+    pub(crate) fn verify_message_by<'m>(
+        &self,
+        message: &'m Message<'m>,
+        by_xml: Option<impl FnOnce() -> Result<Verified<'static>, Error>>,
+        now: Timestamp,
+    ) -> Result<Option<Verified<'m>>, Error> {
         let by_binding =
             Verified::from_binding(message, &self.verifier).map_err(|fault| self.mentioning_left_out_key(fault))?;
         if let Some(verified) = &by_binding {
             self.check_still_trusted(verified.signature(), now)?;
         }
-        let by_xml =
-            has_xml_signature.then(|| self.verify(message.unverified_document(), &Path::root(), now)).transpose()?;
+        let by_xml = by_xml.map(|verify| verify()).transpose()?;
         Ok(by_binding.or(by_xml))
     }
 
