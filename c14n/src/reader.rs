@@ -71,13 +71,13 @@ struct OpenElement<'a> {
     scope_end: usize,
 }
 
-/// What was read. Unlike a [`Step`], it is returned in registers.
+/// What was read. Unlike a [`Step`], it is returned in a register.
 enum Token {
     Start,
     End,
     Text(Form),
-    Markup,
-    Finished,
+    /// A failure, other markup, or else the end of the input.
+    Rare,
 }
 
 /// An [`Event`] that does not borrow the reader.
@@ -143,27 +143,30 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     pub(crate) fn step(&mut self) -> Result<Step<'a>, Error> {
         let (start, depth) = (self.tokens.offset(), self.depth());
-        let token = self.advance()?;
+        let token = self.advance();
         let end = self.tokens.offset();
-        Ok(match (token, self.markup) {
-            (Token::Start, _) => Step::Start,
-            (Token::End, _) => Step::End(EndTag { name: self.closed, depth, start, end }),
-            (Token::Text(form), _) => Step::Text(Text { raw: self.tokens.since(start), form }),
-            (Token::Markup, Some((_, Markup::Cdata(text)))) => Step::Text(text),
-            (Token::Markup, Some((_, Markup::Comment(text)))) => Step::Comment(text),
-            (Token::Markup, Some((start, Markup::Instruction(target, data)))) => {
-                Step::Instruction(Instruction { target, data, start, end })
-            }
-            (Token::Finished | Token::Markup, _) => Step::Finished,
-        })
+        match token {
+            Token::Start => Ok(Step::Start),
+            Token::End => Ok(Step::End(EndTag { name: self.closed, depth, start, end })),
+            Token::Text(form) => Ok(Step::Text(Text { raw: self.tokens.since(start), form })),
+            Token::Rare => match (&self.failure, self.markup.take()) {
+                (Some(failure), _) => Err(failure.clone()),
+                (_, Some((_, Markup::Cdata(text)))) => Ok(Step::Text(text)),
+                (_, Some((_, Markup::Comment(text)))) => Ok(Step::Comment(text)),
+                (_, Some((start, Markup::Instruction(target, data)))) => {
+                    Ok(Step::Instruction(Instruction { target, data, start, end }))
+                }
+                (None, None) => Ok(Step::Finished),
+            },
+        }
     }
 
-    fn advance(&mut self) -> Result<Token, Error> {
-        if let Some(failure) = &self.failure {
-            return Err(failure.clone());
+    fn advance(&mut self) -> Token {
+        if self.failure.is_some() {
+            return Token::Rare;
         }
         let token = if self.open.is_empty() { self.outside_root() } else { self.inside_root() };
-        token.inspect_err(|error| self.failure = Some(error.clone()))
+        token.map_err(|error| self.failure = Some(error)).unwrap_or(Token::Rare)
     }
 
     #[inline]
@@ -179,11 +182,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[cold]
+    #[inline]
     fn outside_root(&mut self) -> Result<Token, Error> {
         self.tokens.skip_spaces();
         match self.tokens.rest() {
-            [] if self.root_seen => Ok(Token::Finished),
+            [] if self.root_seen => Ok(Token::Rare),
             rest @ [b'<', b'!' | b'?', ..] if !rest.starts_with(b"<![") => self.markup(),
             _ if self.root_seen => Err(self.tokens.expected("the end of the input after the root element")),
             [b'<', ..] => {
@@ -195,10 +198,10 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[cold]
+    #[inline]
     fn markup(&mut self) -> Result<Token, Error> {
         self.markup = Some((self.tokens.offset(), self.tokens.markup()?));
-        Ok(Token::Markup)
+        Ok(Token::Rare)
     }
 
     fn start_tag(&mut self) -> Result<(), Error> {
@@ -285,7 +288,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_tag(&mut self) -> Result<Token, Error> {
         let &OpenElement { name, .. } = self.open.last().ok_or_else(|| self.tokens.expected("a start tag"))?;
         if !core::mem::take(&mut self.tag.empty) {

@@ -36,7 +36,7 @@ pub(crate) enum InTag<'a> {
 }
 
 /// Markup that starts with `<!` or `<?`.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) enum Markup<'a> {
     Cdata(Text<'a>),
     Comment(Text<'a>),

@@ -71,8 +71,8 @@ impl Certificate {
 
     /// Leaves out each certificate that issued another of them. Of a chain, only the end entity's key speaks for a peer.
     pub fn end_entities(certificates: &[Self]) -> impl Iterator<Item = &Self> {
-        let issuers = Issuers::of(certificates);
-        certificates.iter().filter(move |certificate| !issuers.include(certificate))
+        let issuers = (certificates.len() > 1).then(|| Issuers::of(certificates));
+        certificates.iter().filter(move |certificate| !issuers.as_ref().is_some_and(|it| it.include(certificate)))
     }
 
     /// The DER.

@@ -88,11 +88,12 @@ pub(crate) fn choose<'e>(endpoints: &'e [Endpoint], bindings: &[Binding]) -> Opt
 /// People also read them, so no character may hide or reorder their text.
 pub(crate) fn checked_url(url: &str) -> Result<String, Error> {
     let url = trim(url);
-    let has_host = url.split_once("://").is_some_and(|(scheme, rest)| {
+    let has_host = url.split_once(':').is_some_and(|(scheme, rest)| {
         (scheme.eq_ignore_ascii_case("https") || scheme.eq_ignore_ascii_case("http"))
-            && rest.starts_with(|c: char| c.is_alphanumeric() || c == '[')
+            && rest.strip_prefix("//").is_some_and(|rest| rest.starts_with(|c: char| c.is_alphanumeric() || c == '['))
     });
-    if !has_host || url.contains(|c| Printable::escapes(c) || c == '\\') {
+    let is_plain = url.bytes().fold(true, |plain, byte| plain & (b' '..0x7F).contains(&byte) & (byte != b'\\'));
+    if !has_host || (!is_plain && url.contains(|c| Printable::escapes(c) || c == '\\')) {
         return Err(error!(Config, "expected an absolute https or http URL, found {}", Quoted::new(url)));
     }
     Ok(url.into())

@@ -3,19 +3,19 @@
 use alloc::string::String;
 
 use sealwax_c14n::ns::{MD, XSI};
-use sealwax_c14n::{Canonicalizer, Document, Element, Error, Event, Limits, Method, error, trim};
+use sealwax_c14n::{Element, Error, Event, error, trim};
 use sealwax_dsig::Timestamp;
 use sealwax_schemas::Validator;
 
 use super::entity::{A_KEY, Entity, RoleKind};
+use super::key_reader::{KeyCopies, KeyReader};
 use super::lifetime::Lifetime;
 use super::role::Role;
 
 /// What reading has taken so far, in bytes.
 #[derive(Default)]
 pub(super) struct Cost {
-    /// The output of copying keys.
-    pub(super) copied: usize,
+    pub(super) keys: KeyCopies,
     /// An estimate of the memory that is kept, apart from text that stands in the input.
     pub(super) held: usize,
 }
@@ -36,9 +36,9 @@ pub(super) struct EntityReader {
 }
 
 /// A child of a role whose content is needed.
+#[expect(clippy::large_enum_variant, reason = "there is only one at a time")]
 enum Item {
-    /// It is read as a small document of its own, in which a fault costs no count of lines from the aggregate's start.
-    Key(Canonicalizer<String>, Limits),
+    Key(KeyReader),
     Format(String),
 }
 
@@ -94,12 +94,7 @@ impl EntityReader {
             _ => {}
         }
         match (&mut self.item, event) {
-            (Some(Item::Key(copy, _)), _) => {
-                let before = copy.written();
-                let written = copy.write(event);
-                cost.copied = cost.copied.saturating_add(copy.written() - before);
-                written?;
-            }
+            (Some(Item::Key(key)), _) => key.take(event, &mut cost.keys)?,
             (Some(Item::Format(format)), Event::Text(text)) => format.push_str(&text.decode()),
             _ => {}
         }
@@ -133,11 +128,7 @@ impl EntityReader {
         let Some((_, role)) = &mut self.role else { return Ok(()) };
         cost.held = cost.held.saturating_add(ITEM_BYTES / 2);
         match element.name() {
-            (MD, "KeyDescriptor") => {
-                let limits = element.limits();
-                let copy = Canonicalizer::new(Method::new(), String::with_capacity(4096), limits.token_bytes());
-                self.item = Some(Item::Key(copy, limits));
-            }
+            (MD, "KeyDescriptor") => self.item = Some(Item::Key(KeyReader::new(element))),
             (MD, "NameIDFormat") => self.item = Some(Item::Format(String::new())),
             _ => role.add_any_endpoint(element).or_else(|fault| self.entity.report("an endpoint", &fault))?,
         }
@@ -148,14 +139,11 @@ impl EntityReader {
         let (Some((_, role)), Some(item)) = (&mut self.role, self.item.take()) else { return Ok(()) };
         match item {
             Item::Format(format) => role.add_name_id_format(trim(&format)),
-            Item::Key(copy, limits) => {
-                let (descriptor, bare) = (Document::from_canonical(copy.finish()?, limits), role.bare_key_count());
-                let read = role.read_key(descriptor.reader().root()?);
-                // Such a key is held with what its arithmetic needs.
-                let added = role.bare_key_count() - bare;
-                cost.held =
-                    cost.held.saturating_add(added * 4 * ITEM_BYTES + added.min(1) * 4 * descriptor.as_str().len());
-                read.or_else(|fault| self.entity.report(A_KEY, &fault))?;
+            Item::Key(key) => {
+                let before = role.bare_key_bytes();
+                let added = key.add_to(role, &mut cost.keys);
+                cost.held = cost.held.saturating_add(role.bare_key_bytes() - before);
+                added.or_else(|fault| self.entity.report(A_KEY, &fault))?;
             }
         }
         Ok(())

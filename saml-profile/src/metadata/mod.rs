@@ -2,6 +2,7 @@
 
 pub(crate) mod entity;
 mod entity_reader;
+mod key_reader;
 mod lifetime;
 pub(crate) mod own;
 mod read;
@@ -58,7 +59,7 @@ impl Metadata {
         let (mut reader, mut entities, most) = (document.reader(), Entities::new(now), document.output_limit());
         while let Some(event) = reader.next_event()? {
             entities.take(&event)?;
-            if entities.cost.copied > most {
+            if entities.cost.keys.written > most {
                 return Err(error!(
                     Limit,
                     "the keys' canonical forms are larger than {most} bytes, which is their limit"

@@ -3,13 +3,13 @@
 use alloc::{string::String, vec::Vec};
 use core::time::Duration;
 
-use sealwax_c14n::ns::{DS, MD, SAMLP};
-use sealwax_c14n::{Cursor, Element, Error, Event, Quoted, error};
+use sealwax_c14n::ns::{MD, SAMLP};
+use sealwax_c14n::{Element, Error, error};
 use sealwax_dsig::{Certificate, KeyInfo, PublicKey, Timestamp};
 
 use super::lifetime::Lifetime;
 use crate::binding::endpoint::{Binding, Endpoint, checked_url, choose};
-use crate::protocol::values::{boolean, number, required_token, token};
+use crate::protocol::values::{boolean, number, required_borrowed_token, token};
 
 /// An entity's keys and endpoints as an identity provider, a service provider or a token service.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +26,12 @@ pub struct Role {
     logout_endpoints: Vec<Endpoint>,
     acs_endpoints: Vec<Endpoint>,
     name_id_formats: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct KeyUses {
+    pub(super) signs: bool,
+    pub(super) encrypts: bool,
 }
 
 /// Rollover needs two or three. Each one costs a forged message one more verification.
@@ -128,35 +134,20 @@ impl Role {
         self.name_id_formats.push(format.into());
     }
 
-    pub(super) fn bare_key_count(&self) -> usize {
-        self.bare_signing_keys.len()
+    /// At most. Unlike a certificate, such a key is held with what its arithmetic needs.
+    pub(super) fn bare_key_bytes(&self) -> usize {
+        self.bare_signing_keys.len() * 6 * 1024
     }
 
-    pub(super) fn read_key(&mut self, descriptor: Cursor<'_, '_>) -> Result<(), Error> {
-        let (signs, encrypts) = match token(descriptor.element(), "use").as_deref() {
-            None => (true, true),
-            Some("signing") => (true, false),
-            Some("encryption") => (false, true),
-            Some(other) => {
-                return Err(error!(Schema, "expected the use signing or encryption, found {}", Quoted::new(other)));
-            }
-        };
-        if self.signing_certificates.len() + self.bare_signing_keys.len() + self.encryption_certificates.len()
-            >= 2 * MOST_KEYS
-        {
+    pub(super) fn check_room_for_a_key(&self) -> Result<(), Error> {
+        let held = self.signing_certificates.len() + self.bare_signing_keys.len() + self.encryption_certificates.len();
+        if held >= 2 * MOST_KEYS {
             return Err(error!(Limit, "the role has more than {MOST_KEYS} keys for each use"));
         }
-        let (whole, mut children) = (descriptor.bookmark(), descriptor.children());
-        while let Some(child) = children.next_child()? {
-            if child.name() == (DS, "KeyInfo") {
-                let added = self.add_keys(&KeyInfo::read(child)?, signs, encrypts);
-                return added.or_else(|fault| whole.read(expect_signature_namespace).and(Err(fault)));
-            }
-        }
-        Err(error!(Schema, "its KeyDescriptor has no KeyInfo"))
+        Ok(())
     }
 
-    fn add_keys(&mut self, key_info: &KeyInfo, signs: bool, encrypts: bool) -> Result<(), Error> {
+    pub(super) fn add_keys(&mut self, key_info: &KeyInfo, KeyUses { signs, encrypts }: KeyUses) -> Result<(), Error> {
         for certificate in Certificate::end_entities(key_info.certificates()) {
             // One certificate for both uses is common, and is then held once.
             let mut held = self.signing_certificates.iter().chain(&self.encryption_certificates);
@@ -179,24 +170,13 @@ impl Role {
     }
 }
 
-/// The schema takes any element of another namespace for an extension.
-fn expect_signature_namespace(descriptor: Cursor<'_, '_>) -> Result<(), Error> {
-    const NAMES: [&str; 4] = ["X509Data", "X509Certificate", "KeyValue", "RSAKeyValue"];
-    descriptor.for_each_event(|event| match event {
-        Event::Start(element) if element.name().0 != DS && NAMES.contains(&element.name().1) => {
-            Err(error!(Profile, "in its KeyInfo, {element} is in the wrong namespace; it must be in {DS}"))
-        }
-        _ => Ok(()),
-    })
-}
-
 fn add_endpoint(endpoints: &mut Vec<Endpoint>, element: Element<'_>) -> Result<(), Error> {
-    let url = |url: String| checked_url(&url).map_err(|fault| error!(Profile, "{fault}"));
-    let uri = required_token(element, "Binding")?;
+    let url = |url: &str| checked_url(url).map_err(|fault| error!(Profile, "{fault}"));
+    let uri = required_borrowed_token(element, "Binding")?;
     endpoints.push(Endpoint {
         binding: Binding::from_uri(&uri).ok_or_else(|| uri.into()),
-        url: url(required_token(element, "Location")?)?,
-        response_url: token(element, "ResponseLocation").map(url).transpose()?,
+        url: url(&required_borrowed_token(element, "Location")?)?,
+        response_url: token(element, "ResponseLocation").as_deref().map(url).transpose()?,
         index: number(element, "index")?,
         is_default: boolean(element, "isDefault")?,
     });

@@ -123,7 +123,7 @@ impl Parser {
 
     fn push_unsigned(&mut self, text: Option<&str>) -> Result<(), Error> {
         let limits = self.limits;
-        self.push(text, |cost, place| limits.check_output_so_far(cost.copied, place.read()))
+        self.push(text, |cost, place| limits.check_output_so_far(cost.keys.written, place.read()))
     }
 
     /// Anyone can put content of their own under a genuine Signature, so what it costs is bounded by its size.
@@ -131,7 +131,7 @@ impl Parser {
         let (limits, most) = (self.limits, input_bytes.saturating_mul(HELD_PER_BYTE).saturating_add(SPARE_BYTES));
         let check = |cost: &Cost, _: &Place<'_>| match cost.held > most {
             true => Err(error!(Limit, "the entities in the first {input_bytes} bytes take more than {most} to hold")),
-            false => limits.check_output_so_far(cost.copied, input_bytes),
+            false => limits.check_output_so_far(cost.keys.written, input_bytes),
         };
         if self.fault.is_none()
             && let Err(fault) = self.push(octets, check)

@@ -1,6 +1,6 @@
 //! Reading XML Schema's simple types from attributes and text.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{borrow::Cow, string::String, vec::Vec};
 
 use sealwax_c14n::{Cursor, Element, Error, Quoted, error, trim};
 use sealwax_dsig::Timestamp;
@@ -16,7 +16,15 @@ pub(crate) fn token(element: Element<'_>, name: &str) -> Option<String> {
 }
 
 pub(crate) fn required_token(element: Element<'_>, name: &str) -> Result<String, Error> {
-    token(element, name).ok_or_else(|| error!(Schema, "{element} lacks a value for its {name} attribute"))
+    required_borrowed_token(element, name).map(String::from)
+}
+
+pub(crate) fn required_borrowed_token<'r>(element: Element<'r>, name: &str) -> Result<Cow<'r, str>, Error> {
+    match element.attribute(name).filter(|value| !trim(value).is_empty()) {
+        Some(Cow::Borrowed(value)) => Ok(trim(value).into()),
+        Some(Cow::Owned(value)) => Ok(String::from(trim(&value)).into()),
+        None => Err(error!(Schema, "{element} lacks a value for its {name} attribute")),
+    }
 }
 
 /// An element's text as a URI, without outer white space.

@@ -22,20 +22,22 @@ use crate::trust::{decryption::Opener, peer::Peer, verified::Verified};
 const RESPONSE: (&str, &str) = (SAMLP, "Response");
 const ASSERTION: (&str, &str) = (SAML, "Assertion");
 
+/// The verdict on a signature, if it was tried with the schema check. It counts only once that has passed.
+type Early = Option<Result<Verified<'static>, Error>>;
+
 /// A Response as it came. Its fields are private, so nothing in it can be read until it is narrowed.
 pub(super) struct Unverified<'m> {
     message: &'m Message<'m>,
     survey: Survey,
     envelope: Envelope,
     assertion: Option<Child<'m>>,
-    /// What the pass that checked the schema has verified too.
-    response_octets: Option<Verified<'static>>,
-    assertion_octets: Option<Verified<'static>>,
+    response_octets: Early,
+    assertion_octets: Early,
 }
 
 impl<'m> Unverified<'m> {
     /// Nearly every login has a signature that `peer` verifies, and then one pass checks both that and the schema.
-    /// If anything is wrong, its results are dropped, and each step finds the fault in its turn.
+    /// Otherwise the schema has a pass of its own, so that faults are reported in the order of the steps.
     pub(super) fn survey(
         message: &'m Message<'m>,
         peer: Option<&Peer>,
@@ -45,11 +47,11 @@ impl<'m> Unverified<'m> {
         let start = Envelope::read(input);
         let is_root = matches!(start, Ok((Envelope { has_signature: true, .. }, _)));
         let mut surveyor = Surveyor::new(input, RESPONSE, &mut validator);
-        let octets = peer.filter(|_| is_root || matches!(start, Ok((_, Some(Child::Plain(_)))))).and_then(|peer| {
+        let octets = peer.filter(|_| is_root || matches!(start, Ok((_, Some(Child::Plain(_)))))).map(|peer| {
             let path = if is_root { Path::root() } else { assertion_path() };
-            peer.verify_observed(input, &path, now, Some(&mut |event| surveyor.take(event))).ok()
+            peer.verify_observed(input, &path, now, Some(&mut |event| surveyor.take(event)))
         });
-        let survey = match surveyor.finish().filter(|_| octets.is_some()) {
+        let survey = match surveyor.finish().filter(|_| matches!(octets, Some(Ok(_)))) {
             Some(survey) => survey,
             None => {
                 validator = Validator::new();
@@ -69,7 +71,7 @@ impl<'m> Unverified<'m> {
 
     pub(super) fn verify_response(&mut self, peer: &Peer, now: Timestamp) -> Result<Option<Verified<'m>>, Error> {
         let (input, octets) = (self.message.unverified_document(), self.response_octets.take());
-        let by_xml = || octets.map_or_else(|| peer.verify(input, &Path::root(), now), Ok);
+        let by_xml = || octets.unwrap_or_else(|| peer.verify(input, &Path::root(), now));
         peer.verify_message_by(self.message, self.survey.root_is_signed.then_some(by_xml), now)
     }
 
@@ -110,7 +112,7 @@ fn assertion_path() -> Path {
 pub(super) enum Place<'m> {
     InSignedResponse(&'m Verified<'m>, Bookmark<'m>),
     /// It is verified in the input, since the Response's canonical form may have dropped declarations that it needs.
-    UnderOwnSignature(&'m Document<'m>, Option<Verified<'static>>, SignedPart),
+    UnderOwnSignature(&'m Document<'m>, Early, SignedPart),
     /// In the input, and in the Response if that is signed.
     Encrypted(Bookmark<'m>, Option<(&'m Verified<'m>, Bookmark<'m>)>),
 }
@@ -128,7 +130,7 @@ impl Place<'_> {
                 (element.read(|element| Assertion::read(element, response, &mut opener))?, SignedPart::Response)
             }
             Self::UnderOwnSignature(input, octets, part) => {
-                let verified = octets.map_or_else(|| peer.verify(input, &assertion_path(), now), Ok)?;
+                let verified = octets.unwrap_or_else(|| peer.verify(input, &assertion_path(), now))?;
                 (Assertion::read_root(&verified, &mut opener)?, part)
             }
             Self::Encrypted(original, signed) => {
