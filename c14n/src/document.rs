@@ -1,6 +1,6 @@
 //! Decoded input, ready to be read any number of times.
 
-use alloc::{borrow::Cow, string::String, vec::Vec};
+use alloc::{borrow::Cow, string::String};
 use core::fmt;
 
 use crate::encoding::{Declaration, Encoding};
@@ -18,7 +18,7 @@ use crate::{Error, Limits, Namespaces, Position, Reader, error, scan};
 #[derive(Clone)]
 pub struct Document<'a> {
     text: Cow<'a, str>,
-    encoding: Encoding,
+    pub(crate) encoding: Encoding,
     /// The offset after the XML declaration.
     start: usize,
     limits: Limits,
@@ -97,11 +97,6 @@ impl<'a> Document<'a> {
     /// The line and column of a byte offset. This takes time in proportion to the offset.
     pub fn position(&self, offset: usize) -> Position {
         Position::of(&self.text, offset)
-    }
-
-    /// Encodes `text` as this document was encoded, so that an edited copy keeps all its other bytes.
-    pub fn encode(&self, text: &str) -> Result<Vec<u8>, Error> {
-        self.encoding.encode(text)
     }
 }
 

@@ -1,6 +1,6 @@
 //! From bytes to text: byte order marks, the XML declaration and character encodings.
 
-use alloc::{borrow::Cow, string::String, vec::Vec};
+use alloc::{borrow::Cow, string::String};
 
 use crate::{Error, Position, Quoted, error, scan::is_space, trim};
 
@@ -82,22 +82,7 @@ impl Encoding {
         error!(Encoding, "these bytes are not valid in {encoding}; {remedy}").at(position)
     }
 
-    pub(crate) fn encode(self, text: &str) -> Result<Vec<u8>, Error> {
-        let byte = |c: char| {
-            let same = u8::try_from(c).into_iter();
-            same.chain(0x80..=0x9F)
-                .find(|&byte| self.character(byte) == Some(c))
-                .ok_or_else(|| error!(Encoding, "the document's encoding cannot hold U+{:04X}", u32::from(c)))
-        };
-        match self {
-            Self::Utf8 => Ok(text.into()),
-            Self::Utf16Le => Ok(text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
-            Self::Utf16Be => Ok(text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
-            Self::Ascii | Self::Latin1 | Self::Windows1252 => text.chars().map(byte).collect(),
-        }
-    }
-
-    fn character(self, byte: u8) -> Option<char> {
+    pub(crate) fn character(self, byte: u8) -> Option<char> {
         match (self, byte) {
             (Self::Ascii, 0x80..) => None,
             (Self::Windows1252, 0x80..=0x9F) => {

@@ -33,6 +33,7 @@ extern crate std;
 mod canonical;
 mod cursor;
 mod document;
+mod encode;
 mod encoding;
 mod error;
 mod event;

@@ -51,6 +51,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../../docs/sso.md")]
     struct SingleSignOn;
+    #[doc = include_str!("../../docs/streaming.md")]
+    struct Streaming;
     #[doc = include_str!("../../docs/tokens.md")]
     struct Tokens;
 }

@@ -7,6 +7,7 @@ export * from "./error.js";
 export type * from "./explain.js";
 export { explain } from "./explain.js";
 export type * from "./login.js";
+export { type LoadedMetadata, type LoadMetadataOptions, loadMetadata, type MetadataInput } from "./metadata.js";
 export { MemoryReplayStore, type ReplayEntry, type ReplayStore } from "./replay.js";
 export { ServiceProvider } from "./service-provider.js";
 export type * from "./service-provider-types.js";

@@ -16,6 +16,7 @@ const limitFields = fields({
   namespaceBytes: count,
   references: count,
   outputFactor: count,
+  tokenBytes: count,
 });
 
 /** In the order that `Input` takes, with 0 for a default. */

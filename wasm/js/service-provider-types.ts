@@ -1,4 +1,5 @@
 import type { Login, NameId, Profile } from "./login.js";
+import type { LoadedMetadata } from "./metadata.js";
 import type { ReplayStore } from "./replay.js";
 import type { Allow, KeyData, Limits, TimeOptions, Xml } from "./types.js";
 
@@ -39,7 +40,7 @@ export interface ProviderPolicy {
 export type ProviderKeys =
   | { entityId: string; certificates: readonly KeyData[] }
   | {
-      metadata: Xml;
+      metadata: Xml | LoadedMetadata;
       /** Chooses one entity of an aggregate. */
       entityId?: string;
       /** One of these must have signed the metadata. By default it is trusted as it is. */

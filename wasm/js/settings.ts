@@ -15,7 +15,8 @@ import {
   text,
   unchecked,
 } from "./arguments.js";
-import { allows, fill, keyData, limits, metadataInput } from "./input.js";
+import { allows, fill, keyData, limits } from "./input.js";
+import { entitiesOf, readWhole } from "./metadata.js";
 import { type ReplayStore, replayStore } from "./replay.js";
 import { call, Owner } from "./runtime.js";
 
@@ -100,9 +101,15 @@ function makeProvider(settings: ReturnType<typeof providerOptions>, bounds: Uint
   const { entityId, certificates, metadata, metadataCertificates, allow } = settings;
   const validity = settings.maxValiditySeconds ?? (settings.requireValidUntil ? Number.POSITIVE_INFINITY : undefined);
   let provider = call((lend) => {
-    const trust = fill(lend(new Trust()), certificates ?? metadataCertificates ?? [], allow);
+    const trust = fill(lend(new Trust()), certificates ?? [], allow);
     if (metadata !== undefined && certificates === undefined) {
-      return Provider.from_metadata(lend(metadataInput(metadata, bounds)), trust, entityId, validity, now);
+      const loaded = entitiesOf(metadata);
+      if (loaded && metadataCertificates) throw misuse("give the metadataCertificates to loadMetadata instead");
+      const entityIds = entityId === undefined ? undefined : [entityId];
+      const limits = Uint32Array.of(0, ...bounds.slice(1));
+      const reading = { certificates: metadataCertificates, entityIds, allow, limits, now };
+      const entities = loaded ?? lend(readWhole(metadata, reading));
+      return Provider.from_metadata(entities.handle, trust, entityId, validity, now);
     }
     if (entityId === undefined || certificates === undefined || metadata !== undefined || metadataCertificates) {
       throw misuse("an identity provider needs either metadata, or an entityId and certificates");

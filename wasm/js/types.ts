@@ -18,7 +18,7 @@ export type Allow =
 
 /** Bounds on untrusted input. */
 export interface Limits {
-  /** By default 4 MiB, and at most 128 MiB. Metadata may always have 128 MiB. */
+  /** By default 4 MiB, and at most 128 MiB. A provider's `metadata` may always have 512 MiB. */
   bytes?: number;
   depth?: number;
   attributes?: number;
@@ -26,6 +26,8 @@ export interface Limits {
   namespaceBytes?: number;
   references?: number;
   outputFactor?: number;
+  /** In metadata: one tag, comment or entity. By default 10 MiB. */
+  tokenBytes?: number;
 }
 
 export interface Certificate {

@@ -29,20 +29,9 @@ pub struct Input {
 
 #[wasm_bindgen]
 impl Input {
-    /// `limits` are in the order of `limitFields` in `js/input.ts`, with 0 for a default.
     #[wasm_bindgen(constructor)]
     pub fn new(bytes: Vec<u8>, form: Form, limits: &[u32]) -> Self {
-        let setters = [
-            Limits::with_input_bytes,
-            Limits::with_depth,
-            Limits::with_attributes,
-            Limits::with_namespaces,
-            Limits::with_namespace_bytes,
-            Limits::with_references,
-            Limits::with_output_factor,
-        ];
-        let given = setters.into_iter().zip(limits).filter(|(_, most)| **most > 0);
-        let limits = given.fold(Limits::message(), |limits, (set, &most)| set(limits, most as usize));
+        let limits = limits_over(Limits::message(), limits);
         let size = if matches!(form, Form::Query) { limits.input_bytes() } else { bytes.len() };
         let factor = limits.output_factor().min(MOST_OUTPUT_BYTES / size.max(1));
         Self { bytes, form, limits: limits.with_output_factor(factor) }
@@ -60,4 +49,20 @@ impl Input {
     pub(crate) fn text(&self) -> Result<&str, Error> {
         str::from_utf8(&self.bytes).map_err(|_| error!(Encoding, "expected UTF-8 text"))
     }
+}
+
+/// `given` are in the order of `limitFields` in `js/input.ts`, with 0 for a default.
+pub(crate) fn limits_over(defaults: Limits, given: &[u32]) -> Limits {
+    let setters = [
+        Limits::with_input_bytes,
+        Limits::with_depth,
+        Limits::with_attributes,
+        Limits::with_namespaces,
+        Limits::with_namespace_bytes,
+        Limits::with_references,
+        Limits::with_output_factor,
+        Limits::with_token_bytes,
+    ];
+    let given = setters.into_iter().zip(given).filter(|(_, most)| **most > 0);
+    given.fold(defaults, |limits, (set, &most)| set(limits, most as usize))
 }

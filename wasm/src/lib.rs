@@ -13,6 +13,8 @@ mod logout;
 #[cfg(feature = "full")]
 mod messages;
 #[cfg(feature = "full")]
+mod metadata;
+#[cfg(feature = "full")]
 mod receiving;
 #[cfg(feature = "full")]
 mod sending;

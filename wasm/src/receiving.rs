@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::{
-    Error, IdentityProvider, Insertion, Metadata, Path, PendingRequest, ReplayEntry, ReplayStore, ServiceProvider,
-    SignedPart,
+    Error, IdentityProvider, Insertion, PendingRequest, ReplayEntry, ReplayStore, ServiceProvider, SignedPart,
 };
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::input::Input;
 use crate::messages::instant;
+use crate::metadata::Entities;
 use crate::verifying::Trust;
 use crate::{Result, json};
 
@@ -25,22 +25,18 @@ impl Provider {
         Self(IdentityProvider::new(entity_id, trust.keys.clone()).allowing(trust.allows.iter().copied()))
     }
 
-    /// If `signer` has keys, one of them must have signed the metadata. `max_validity_seconds` may be infinite.
+    /// `max_validity_seconds` may be infinite.
     pub fn from_metadata(
-        input: &Input,
-        signer: &Trust,
+        entities: &Entities,
+        trust: &Trust,
         entity_id: Option<String>,
         max_validity_seconds: Option<f64>,
         now: f64,
     ) -> Result<Self> {
-        let (document, now) = (input.document()?, instant(now));
-        let metadata = match signer.keys.is_empty() {
-            true => Metadata::from_unsigned(&document, now)?,
-            false => Metadata::from_verified(&signer.verifier().verify_enveloped(&document, &Path::root())?, now)?,
-        };
+        let (metadata, now) = (&entities.0, instant(now));
         max_validity_seconds.map_or(Ok(()), |it| metadata.check_valid_until(Duration::from_secs(it as u64), now))?;
         let entity = entity_id.map_or_else(|| metadata.only_identity_provider(), |id| metadata.entity(&id))?;
-        Ok(Self(IdentityProvider::from_metadata(entity)?.allowing(signer.allows.iter().copied())))
+        Ok(Self(IdentityProvider::from_metadata(entity)?.allowing(trust.allows.iter().copied())))
     }
 
     pub fn entity_id(&self) -> String {

@@ -162,3 +162,27 @@ fn empty_or_partial_output_cannot_be_finished() {
         assert_refused(canonicalizer.finish(), ErrorCode::MalformedXml);
     }
 }
+
+#[test]
+fn a_repeated_start_tag_means_what_its_own_place_gives_it() {
+    for (content, expected) in [
+        ("<p:a p:x='1'/><p:a p:x='1'/>", r#"<p:a xmlns:p="u:0" p:x="1"></p:a><p:a xmlns:p="u:0" p:x="1"></p:a>"#),
+        ("<a xmlns='u:1'/><a xmlns='u:1'/><a/>", r#"<a xmlns="u:1"></a><a xmlns="u:1"></a><a></a>"#),
+        ("<a>1</a><a>2<a>3</a></a><a/>", "<a>1</a><a>2<a>3</a></a><a></a>"),
+        (
+            "<b xmlns:p='u:1'><p:a/></b><b><p:a/></b><p:a/>",
+            r#"<b><p:a xmlns:p="u:1"></p:a></b><b><p:a xmlns:p="u:0"></p:a></b><p:a xmlns:p="u:0"></p:a>"#,
+        ),
+        (
+            "<b xmlns:p='u:1'></b><b xmlns:p='u:1'><p:a/></b><b></b><b><p:a/></b>",
+            r#"<b></b><b><p:a xmlns:p="u:1"></p:a></b><b></b><b><p:a xmlns:p="u:0"></p:a></b>"#,
+        ),
+    ] {
+        assert_eq!(canonical(format!("<r xmlns:p='u:0'>{content}</r>")), format!("<r>{expected}</r>"));
+    }
+    for content in
+        ["<b xmlns:q='u:1'><q:a/></b><q:a/>", "<b xmlns:q='u:1'/><q:a/>", "<b xmlns:q='u:1'><q:a/></b><b><q:a/></b>"]
+    {
+        crate::assert_refused(crate::read(format!("<r>{content}</r>")), sealwax_c14n::ErrorCode::MalformedXml);
+    }
+}

@@ -5,5 +5,6 @@ mod documents;
 mod keys;
 mod logins;
 mod metadata;
+mod streaming;
 mod support;
 mod tokens;

@@ -6,6 +6,9 @@
 //! times faster than two.
 //! [`Document`](crate::Document) has refused all characters that XML cannot hold.
 
+#[cfg(test)]
+mod tests;
+
 use core::fmt;
 
 use xmlparser::{Stream, Token, Tokenizer, XmlCharExt};
@@ -294,25 +297,4 @@ fn word(bytes: &[u8]) -> usize {
 /// Namespaces in XML 1.0, production 4.
 pub(crate) fn is_ncname(name: &str) -> bool {
     name.starts_with(|c: char| c.is_xml_name_start()) && name.chars().all(|c| c != ':' && c.is_xml_name())
-}
-
-#[cfg(test)]
-mod tests {
-    use alloc::{format, string::ToString};
-
-    use super::*;
-
-    #[test]
-    fn the_shortcut_reads_names_as_xmlparser_does() {
-        let pieces = ["", "a", "Z9", "1", ":", "-", "_", "é", "×", " ", "\n", "=", "/", ">", "sixteenLettersLong"];
-        for choice in 0..pieces.len().pow(4) {
-            let [a, b, c, d] = [0, 1, 2, 3].map(|place| pieces[choice / pieces.len().pow(place) % pieces.len()]);
-            let text = format!("{a}{b}{c}{d}");
-            let [mut short, mut long] = [(); 2].map(|()| Tokens::new(&text, 0));
-            let local = short.qname().map(|name| name.written.len() - name.local.len());
-            let short = (local.map_err(|error| error.to_string()), short.offset);
-            let long = (long.any_qname().map_err(|error| error.to_string()), long.offset);
-            assert_eq!(short, long, "{text:?}");
-        }
-    }
 }
