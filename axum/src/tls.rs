@@ -49,18 +49,15 @@ fn choose_provider(
     })
 }
 
-/// Graviola panics on a processor that lacks any of these.
-#[cfg(target_arch = "x86_64")]
+/// Graviola panics on a processor that it does not support.
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 pub(crate) fn built_in_provider() -> Option<CryptoProvider> {
-    use std::arch::is_x86_feature_detected as has;
-    let has_all = has!("aes") && has!("pclmulqdq") && has!("avx") && has!("avx2");
-    (has_all && has!("adx") && has!("bmi1") && has!("bmi2")).then(rustls_graviola::default_provider)
-}
-
-#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-pub(crate) fn built_in_provider() -> Option<CryptoProvider> {
-    use std::arch::is_aarch64_feature_detected as has;
-    (has!("neon") && has!("aes") && has!("pmull") && has!("sha2")).then(rustls_graviola::default_provider)
+    // It uses these too, and does not look for them.
+    #[cfg(target_arch = "x86_64")]
+    if !is_x86_feature_detected!("bmi2") || !is_x86_feature_detected!("ssse3") {
+        return None;
+    }
+    graviola::util::is_cpu_supported().then(rustls_graviola::default_provider)
 }
 
 #[cfg(not(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little"))))]
@@ -95,6 +92,19 @@ mod tests {
         for built_in in [built_in_provider, || None] {
             assert!(Arc::ptr_eq(&choose_provider(Some(installed.clone()), built_in).unwrap(), &installed));
         }
+    }
+
+    /// A debug build of Graviola can be told that the processor lacks a feature.
+    #[test]
+    #[cfg(all(debug_assertions, any(target_arch = "x86_64", target_arch = "aarch64")))]
+    fn an_unsupported_processor_gets_an_error_and_no_panic() {
+        const LACK: &str = "GRAVIOLA_CPU_DISABLE_aes";
+        if std::env::var_os(LACK).is_some() {
+            return assert_eq!(Roots::default().client().unwrap_err().code(), ErrorCode::Config);
+        }
+        let mut again = std::process::Command::new(std::env::current_exe().unwrap());
+        let output = again.arg("an_unsupported_processor").env(LACK, "1").output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"), "{output:?}");
     }
 
     #[test]

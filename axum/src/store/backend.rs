@@ -17,8 +17,8 @@ pub(crate) const REPLAY: &str = "replay";
 /// Keeps text under a key until a time, for [`Store::new`](crate::Store::new). Implement it with `#[async_trait]`.
 ///
 /// - Each operation is atomic, and once it has returned, every node sees its effect.
-/// - An item is kept until it expires, and should be dropped soon after. If nodes' clocks may differ, keep it that
-///   much longer. `now` is the caller's time.
+/// - An item is kept until it expires, or if nodes' clocks may differ, that much longer. Within a second after
+///   that it is neither returned nor counted. `now` is the caller's time.
 /// - Nothing that is live is dropped to make room, but by its [`Group`].
 /// - What cannot be done is an error with the code `store`, never an empty answer. Such an operation may have taken
 ///   effect, or may still. Give each a time limit.

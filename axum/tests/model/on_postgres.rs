@@ -1,6 +1,6 @@
 //! The same stories, and the rules of a store, on a PostgreSQL that the test starts. `.ci/run` runs them.
 
-mod cluster;
+pub(super) mod cluster;
 mod outages;
 mod tables;
 

@@ -16,10 +16,10 @@ use crate::store::backend::{Backend, Item, Owner};
 use crate::store::conformance;
 use crate::store::redis::Redis;
 
-struct Server(Child, u16);
+pub(super) struct Server(Child, u16);
 
 impl Server {
-    fn start() -> Self {
+    pub(super) fn start() -> Self {
         let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
         let options = ["--bind", "127.0.0.1", "--port", &port.to_string(), "--save", ""];
         let server = Self(Command::new("redis-server").args(options).stdout(Stdio::null()).spawn().unwrap(), port);
@@ -33,7 +33,7 @@ impl Server {
         redis::Client::open(format!("redis://127.0.0.1:{}", self.1)).unwrap()
     }
 
-    fn client(&self) -> Redis {
+    pub(super) fn client(&self) -> Redis {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
         let redis = Redis::new(&format!("redis://127.0.0.1:{}", self.1)).unwrap().with_timeout(Duration::from_secs(60));
         redis.with_prefix(COUNT.fetch_add(1, Ordering::Relaxed).to_string())

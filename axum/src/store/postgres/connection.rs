@@ -64,16 +64,20 @@ impl Settings {
     }
 
     pub(super) async fn connect(&self) -> Result<Connection, Error> {
-        let mut driver = JoinSet::new();
-        let client = if self.config.get_ssl_mode() == SslMode::Disable {
-            let (client, connection) = self.config.connect(NoTls).await.map_err(failure)?;
+        let (mut config, mut driver) = (self.config.clone(), JoinSet::new());
+        if config.get_connect_timeout().is_none() {
+            // So that a silent address leaves time for the next.
+            config.connect_timeout(self.timeout / (config.get_hosts().len() as u32 + 1));
+        }
+        let client = if config.get_ssl_mode() == SslMode::Disable {
+            let (client, connection) = config.connect(NoTls).await.map_err(failure)?;
             driver.spawn(connection);
             client
         } else {
             let mut tls = self.roots.client().map_err(unusable)?;
             // A server demands it for sslnegotiation=direct.
             tls.alpn_protocols = vec![b"postgresql".into()];
-            let (client, connection) = self.config.connect(MakeRustlsConnect::new(tls)).await.map_err(failure)?;
+            let (client, connection) = config.connect(MakeRustlsConnect::new(tls)).await.map_err(failure)?;
             driver.spawn(connection);
             client
         };

@@ -141,7 +141,11 @@ impl Postgres {
         }
     }
 
-    async fn texts(&self, statement: Statement) -> Result<Vec<String>, Error> {
+    async fn texts(&self, sql: &'static str, name: String, now: Timestamp) -> Result<Vec<String>, Error> {
+        let statement = Statement::new(sql)
+            .with(name, Type::TEXT)
+            .with(milliseconds(now), Type::INT8)
+            .with(self.settings.longest_wait(), Type::INT8);
         let texts = column::<Option<Vec<u8>>>(&self.run(statement).await?)?.into_iter().flatten();
         texts.map(|bytes| String::from_utf8(bytes).map_err(|_| unexpected())).collect()
     }
@@ -159,18 +163,15 @@ impl Backend for Postgres {
     }
 
     async fn get(&self, key: &Key, now: Timestamp) -> Result<Option<String>, Error> {
-        let sql = "SELECT value FROM sealwax_items WHERE key = $1 AND kept_until > $2";
-        Ok(self.texts(by_name(sql, key.to_string(), now)).await?.pop())
+        Ok(self.texts("SELECT sealwax_get($1, $2, $3)", key.to_string(), now).await?.pop())
     }
 
     async fn take(&self, key: &Key, now: Timestamp) -> Result<Option<String>, Error> {
-        let statement = by_name("SELECT sealwax_take($1, $2, $3)", key.to_string(), now);
-        Ok(self.texts(statement.with(self.settings.longest_wait(), Type::INT8)).await?.pop())
+        Ok(self.texts("SELECT sealwax_take($1, $2, $3)", key.to_string(), now).await?.pop())
     }
 
     async fn list(&self, group: &Key, now: Timestamp) -> Result<Vec<String>, Error> {
-        let sql = "SELECT coalesce(summary, value) FROM sealwax_items WHERE in_group = $1 AND kept_until > $2";
-        self.texts(by_name(sql, group_name(group), now)).await
+        self.texts("SELECT sealwax_list($1, $2, $3)", group_name(group), now).await
     }
 }
 
@@ -192,10 +193,6 @@ async fn sweep(pool: Weak<Pool>, interval: Duration) {
             break;
         }
     }
-}
-
-fn by_name(sql: &'static str, name: String, now: Timestamp) -> Statement {
-    Statement::new(sql).with(name, Type::TEXT).with(milliseconds(now), Type::INT8)
 }
 
 fn group_name(key: &Key) -> String {

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use sealwax_saml::Error;
 use tokio::sync::Semaphore;
-use tokio::time::{Instant, timeout};
+use tokio::time::timeout;
 use tokio_postgres::Row;
 use tokio_postgres::error::Severity;
 use tokio_postgres::types::{ToSql, Type};
@@ -41,17 +41,23 @@ impl Pool {
     }
 
     pub(super) async fn run(self: &Arc<Self>, statement: Statement) -> Result<Vec<Row>, Error> {
-        let (pool, start, limit) = (self.clone(), Instant::now(), self.settings.timeout);
-        let Ok(Ok(turn)) = timeout(limit, self.turns.clone().acquire_owned()).await else {
-            return Err(unusable(format_args!("no connection came free within {limit:?}")));
+        let (pool, limit) = (self.clone(), self.settings.timeout);
+        let no_answer = move || unusable(format_args!("no answer within {limit:?}"));
+        let queued = async {
+            let turn = self.turns.clone().acquire_owned().await.map_err(unusable)?;
+            // A task with time of its own. Otherwise each visitor who hangs up, and each operation that has spent
+            // its time in the queue, would cost a connection.
+            let task = tokio::spawn(async move {
+                let _turn = turn;
+                timeout(limit, pool.attempt(&statement)).await.unwrap_or_else(|_| {
+                    // If the server has gone without a word, each of these would take as long to show it.
+                    pool.idle().clear();
+                    Err(no_answer())
+                })
+            });
+            task.await.map_err(unusable)?
         };
-        // A task of its own, or each visitor who hangs up would cost a connection.
-        let task = tokio::spawn(async move {
-            let _turn = turn;
-            let outcome = timeout(limit.saturating_sub(start.elapsed()), pool.attempt(&statement)).await;
-            outcome.map_err(|_| unusable(format_args!("no answer within {limit:?}")))?
-        });
-        task.await.map_err(unusable)?
+        timeout(limit, queued).await.map_err(|_| no_answer())?
     }
 
     /// A connection is kept only after a success, since the host name may lead to a new primary by now.

@@ -63,9 +63,15 @@ BEGIN
     END IF;
 END $$;
 
+-- Not the table's own type, which could be waited for before lock_timeout is set.
+CREATE TYPE sealwax_item AS (
+    key text COLLATE "C", value bytea, summary bytea, kept_until bigint,
+    in_group text COLLATE "C", in_share text COLLATE "C", bytes bigint
+);
+
 -- Returns done, there or full.
 CREATE FUNCTION sealwax_write(
-    item sealwax_items, may_replace boolean, group_items bigint, share_items bigint, share_bytes bigint,
+    item sealwax_item, may_replace boolean, group_items bigint, share_items bigint, share_bytes bigint,
     now bigint, longest_wait bigint, is_durable boolean
 ) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
@@ -116,6 +122,18 @@ BEGIN
         END IF;
     END IF;
     RETURN 'done';
+END $$;
+
+CREATE FUNCTION sealwax_get(wanted text, now bigint, longest_wait bigint) RETURNS SETOF bytea LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM sealwax_begin(longest_wait, false);
+    RETURN QUERY SELECT value FROM sealwax_items WHERE key = wanted AND kept_until > now;
+END $$;
+
+CREATE FUNCTION sealwax_list(wanted text, now bigint, longest_wait bigint) RETURNS SETOF bytea LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM sealwax_begin(longest_wait, false);
+    RETURN QUERY SELECT coalesce(summary, value) FROM sealwax_items WHERE in_group = wanted AND kept_until > now;
 END $$;
 
 CREATE FUNCTION sealwax_take(wanted text, now bigint, longest_wait bigint) RETURNS bytea LANGUAGE plpgsql AS $$

@@ -9,13 +9,13 @@ use tokio_postgres::{Client, NoTls, SimpleQueryMessage};
 use crate::Postgres;
 use crate::secret::random_token;
 
-pub(super) struct Cluster {
+pub(crate) struct Cluster {
     pub(super) folder: PathBuf,
     pub(super) url: String,
 }
 
 impl Cluster {
-    pub(super) fn start(settings: &[&str]) -> Self {
+    pub(crate) fn start(settings: &[&str]) -> Self {
         let folder = std::env::temp_dir().join(format!("sealwax-{}", random_token::<8>().unwrap()));
         std::fs::create_dir(&folder).unwrap();
         let mut cluster = Self { folder, url: String::new() };
@@ -30,7 +30,7 @@ impl Cluster {
         String::from_utf8(output.stdout).unwrap().trim().into()
     }
 
-    pub(super) fn node(&self) -> Postgres {
+    pub(crate) fn node(&self) -> Postgres {
         Postgres::new(&self.url).unwrap().with_timeout(Duration::from_secs(60))
     }
 
@@ -38,6 +38,17 @@ impl Cluster {
         let (client, connection) = tokio_postgres::connect(&self.url, NoTls).await.unwrap();
         tokio::spawn(connection);
         client
+    }
+
+    /// Waits for the server to get there.
+    pub(super) async fn expect_soon(&self, sql: &str, expected: &[&str]) {
+        for _ in 0..300 {
+            if self.sql(sql).await == expected {
+                return;
+            }
+            tokio::time::sleep(Duration::from_millis(100)).await;
+        }
+        assert_eq!(self.sql(sql).await, expected);
     }
 
     /// The first column of each row.

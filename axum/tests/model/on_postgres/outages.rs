@@ -44,21 +44,43 @@ async fn a_crash_loses_no_entry_and_no_logout_although_the_server_commits_lazily
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
-async fn a_stalled_or_read_only_database_fails_each_operation_until_it_is_back() {
-    let (cluster, now) = (Cluster::start(&["fsync=off"]), Timestamp::now());
-    cluster.node().put(item("a", 10, None), now).await.unwrap();
-    let (store, other) =
-        (cluster.node().with_timeout(Duration::from_secs(2)).with_connections(1), cluster.client().await);
+async fn a_stalled_or_read_only_database_fails_each_operation_and_is_left_with_no_waiters() {
+    const WAITERS: &str = "SELECT count(*) FROM pg_locks WHERE NOT granted";
+    let (cluster, now, name) = (Cluster::start(&["fsync=off"]), Timestamp::now(), key("a"));
+    let (patient, other) = (cluster.node().with_connections(1), cluster.client().await);
+    patient.put(item("a", 10, None), now).await.unwrap();
+    let connection = cluster.sql("SELECT pid FROM pg_stat_activity WHERE application_name = 'sealwax'").await;
     other.batch_execute("BEGIN; LOCK sealwax_items").await.unwrap();
-    let name = key("a");
-    let (inserted, got) = tokio::join!(store.insert(entry("a"), now), store.get(&name, now));
-    assert_unusable(inserted, "cannot be used");
-    assert_unusable(got, "within 2s");
-    other.batch_execute("ROLLBACK").await.unwrap();
-    assert_eq!(store.get(&name, now).await.unwrap().unwrap(), "a");
+    let store = cluster.node().with_timeout(Duration::from_secs(2));
+    let outcomes = tokio::join!(
+        store.insert(entry("a"), now),
+        store.get(&name, now),
+        store.take(&name, now),
+        store.list(&name, now)
+    );
+    for outcome in [outcomes.0.map(drop), outcomes.1.map(drop), outcomes.2.map(drop), outcomes.3.map(drop)] {
+        assert_unusable(outcome, "cannot be used");
+    }
+    cluster.expect_soon(WAITERS, &["0"]).await;
+
+    tokio::select! {
+        outcome = patient.get(&name, now) => panic!("{outcome:?}"),
+        () = cluster.expect_soon(WAITERS, &["1"]) => other.batch_execute("ROLLBACK").await.unwrap(),
+    }
+    assert_eq!(patient.get(&name, now).await.unwrap().unwrap(), "a");
+    drop(store);
+    // The caller who hung up has not cost it its connection.
+    cluster.expect_soon("SELECT pid FROM pg_stat_activity WHERE application_name = 'sealwax'", &[&connection[0]]).await;
 
     cluster.sql("ALTER ROLE sealwax SET default_transaction_read_only = on").await;
     assert_unusable(cluster.node().get(&name, now).await, "does not allow writes");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_server_that_never_answers_is_given_up_on() {
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let store = Postgres::new(&format!("postgres://me:hunter2@{}/shop", silent.local_addr().unwrap())).unwrap();
+    assert_unusable(store.insert(entry("a"), Timestamp::now()).await, "no answer within 5s");
 }
 
 #[tokio::test]

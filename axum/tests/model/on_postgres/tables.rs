@@ -54,15 +54,7 @@ async fn rows_of_version_1_open_whole_and_leave_nothing_when_they_have_expired()
     sweeping.sweep_interval = Duration::from_millis(50);
     sweeping.get(&key("a"), now).await.unwrap();
     let left = "SELECT key FROM sealwax_items UNION ALL SELECT name FROM sealwax_tallies";
-    for _ in 0..600 {
-        if cluster.sql(left).await.len() > 1 {
-            tokio::time::sleep(Duration::from_millis(100)).await;
-        } else {
-            break;
-        }
-    }
-    cluster.sql("SELECT sealwax_sweep(9e15::bigint, 100, 1000)").await;
-    assert_eq!(cluster.sql(left).await, ["replay:v2:a"]);
+    cluster.expect_soon(left, &["replay:v2:a"]).await;
 }
 
 #[test]
