@@ -1,17 +1,16 @@
 //! Adding a Signature to a document, and changing no other byte.
 
+mod slot;
+
 use alloc::{format, string::String, vec::Vec};
-use core::ops::Range;
 
-use sealwax_c14n::ns::{DS, EC, MD, SAML, SAMLP, SAMLP1};
-use sealwax_c14n::{Bookmark, Cursor, Document, Error, Event, Method, Path, Writer, error, trim};
+use sealwax_c14n::ns::{DS, EC};
+use sealwax_c14n::{Document, Element, Error, Event, Method, Path, Writer, error, trim};
 
+use self::slot::{Slot, SlotSearch};
 use crate::digesting::Digesting;
 use crate::signed_info::{ENVELOPED, EXCLUSIVE, Reference, Target};
-use crate::{
-    Allow, Allowed, AsyncSigningKey, IdAttributes, KeyInfo, PublicKey, SignatureAlgorithm, SigningKey, SigningRequest,
-    base64,
-};
+use crate::{Allow, Allowed, AsyncSigningKey, IdAttributes, SignatureAlgorithm, SigningKey, SigningRequest, base64};
 
 /// What to sign, and where the Signature goes.
 ///
@@ -32,13 +31,6 @@ pub struct Signer {
     prefix_list: String,
     ids: IdAttributes,
     allowed: Allowed,
-}
-
-/// Where the Signature goes: it replaces `span`, between `before` and `after`.
-struct Slot {
-    span: Range<usize>,
-    before: &'static str,
-    after: String,
 }
 
 impl Signer {
@@ -97,21 +89,16 @@ impl Signer {
         if !(1..=document.limits().references()).contains(&self.signed.len()) {
             return Err(error!(Config, "name from 1 to {} elements to sign", document.limits().references()));
         }
-        let slot = with_element(document, &self.parent, |parent| Slot::inside(document, parent))?;
+        let (slot, targets) = self.survey(document)?;
         let method = Method::new().with_prefix_list(&self.prefix_list, document.limits())?;
-        let reference = |element: Bookmark<'_>| {
-            element.read(|element| {
-                Ok(Reference {
-                    target: self.target(&element)?,
-                    enveloped: element.skip().map(|span| span.start < slot.span.start && slot.span.start < span.end)?,
-                    canonicalization: method.clone(),
-                    digest: algorithm.digest(),
-                    digest_value: Vec::new(),
-                })
-            })
+        let reference = |(target, enveloped)| Reference {
+            target,
+            enveloped,
+            canonicalization: method.clone(),
+            digest: algorithm.digest(),
+            digest_value: Vec::new(),
         };
-        let references =
-            self.signed.iter().map(|path| with_element(document, path, reference)).collect::<Result<Vec<_>, _>>()?;
+        let references: Vec<_> = targets.into_iter().map(reference).collect();
         let digested = Digesting {
             document,
             ids: &self.ids,
@@ -134,10 +121,47 @@ impl Signer {
         Ok((slot, Document::from_text(canonical, written.limits())?))
     }
 
-    fn target(&self, element: &Cursor<'_, '_>) -> Result<Target, Error> {
-        let element = element.element();
+    /// In one pass: the slot, and for each signed element its name and whether it holds the slot.
+    fn survey(&self, document: &Document<'_>) -> Result<(Slot, Vec<(Target, bool)>), Error> {
+        let (mut reader, mut parent, mut search) = (document.reader(), self.parent.matcher(), None::<SlotSearch>);
+        let mut signed: Vec<_> = self.signed.iter().map(|path| (path.matcher(), None)).collect();
+        while let Some(event) = reader.next_event()? {
+            if let Some(search) = &mut search {
+                search.see(&event)?;
+            }
+            match event {
+                Event::Start(element) => {
+                    if parent.matches(&element)? {
+                        search = Some(SlotSearch::inside(&element));
+                    }
+                    for (matcher, found) in &mut signed {
+                        if matcher.matches(&element)? {
+                            *found = Some((self.target(&element), element.depth(), element.span().start..usize::MAX));
+                        }
+                    }
+                }
+                Event::End(tag) => {
+                    let open =
+                        signed.iter_mut().flat_map(|(_, found)| found).filter(|(_, depth, _)| *depth == tag.depth());
+                    open.for_each(|(.., span)| span.end = span.end.min(tag.span().end));
+                }
+                _ => {}
+            }
+        }
+        let missing = |path: &Path| error!(Reference, "no element is at {path}");
+        parent.expect_found()?;
+        let slot = search.ok_or_else(|| missing(&self.parent))?.finish(document);
+        let targets = signed.into_iter().zip(&self.signed).map(|((matcher, found), path)| {
+            matcher.expect_found()?;
+            let (target, _, span) = found.ok_or_else(|| missing(path))?;
+            Ok((target?, span.start < slot.span.start && slot.span.start < span.end))
+        });
+        targets.collect::<Result<_, _>>().map(|targets| (slot, targets))
+    }
+
+    fn target(&self, element: &Element<'_>) -> Result<Target, Error> {
         let refuse = |fault| Err(error!(Reference, "{element} cannot be signed: {fault}").at(element.position()));
-        match self.ids.of(&element).next().as_deref().map(trim) {
+        match self.ids.of(element).next().as_deref().map(trim) {
             Some(id) if Target::can_name(id) => Ok(Target::Id(id.into())),
             Some(_) => refuse("its ID is empty, or has quotes or brackets"),
             None if element.depth() == 1 => Ok(Target::Document),
@@ -166,85 +190,4 @@ fn write_reference(writer: &mut Writer, reference: &Reference, digest: &[u8]) {
     }
     writer.close().close().open("ds:DigestMethod").attribute("Algorithm", reference.digest.uri()).close();
     writer.leaf("ds:DigestValue", base64::encode(digest)).close();
-}
-
-/// Hands the one element at `path` to `read`.
-fn with_element<T>(
-    document: &Document<'_>,
-    path: &Path,
-    read: impl Fn(Bookmark<'_>) -> Result<T, Error>,
-) -> Result<T, Error> {
-    let (mut matcher, mut reader, mut found) = (path.matcher(), document.reader(), None);
-    while let Some(event) = reader.next_event()? {
-        if let Event::Start(element) = event
-            && matcher.matches(&element)?
-        {
-            found = Some(read(element.bookmark())?);
-        }
-    }
-    matcher.expect_found()?;
-    found.ok_or_else(|| error!(Reference, "no element is at {path}"))
-}
-
-impl Slot {
-    fn inside(document: &Document<'_>, parent: Bookmark<'_>) -> Result<Self, Error> {
-        parent.read(|parent| {
-            let (start_tag, name) = (parent.element().span(), String::from(parent.element().written_name()));
-            let is_saml = matches!(parent.name().0, SAML | SAMLP | MD | SAMLP1);
-            let (mut after_leading, mut end_tag) = (None, 0..0);
-            let (depth, mut children, mut is_leading) = (parent.element().depth(), 0, false);
-            parent.for_each_event(|event| {
-                match event {
-                    Event::Start(child) if child.depth() == depth + 1 => {
-                        if child.name() == (DS, "Signature") {
-                            return Err(error!(Reference, "the element has a Signature already").at(child.position()));
-                        }
-                        children += 1;
-                        is_leading = (children == 1 && child.name() == (SAML, "Issuer"))
-                            || child.name() == (SAMLP1, "RespondWith");
-                    }
-                    Event::End(tag) if tag.depth() == depth + 1 && is_leading => after_leading = Some(tag.span().end),
-                    Event::End(tag) => end_tag = tag.span(),
-                    _ => {}
-                }
-                Ok(())
-            })?;
-            if document.as_str().get(start_tag.clone()).is_some_and(|tag| tag.ends_with("/>")) {
-                return Ok(Self { span: start_tag.end - 2..start_tag.end, before: ">", after: format!("</{name}>") });
-            }
-            let offset = if is_saml { after_leading.unwrap_or(start_tag.end) } else { end_tag.start };
-            Ok(Self { span: offset..offset, before: "", after: String::new() })
-        })
-    }
-
-    fn fill(
-        self,
-        document: &Document<'_>,
-        signed_info: &Document<'_>,
-        value: &[u8],
-        key: &PublicKey,
-    ) -> Result<Vec<u8>, Error> {
-        let mut writer = Writer::new();
-        writer
-            .open("ds:Signature")
-            .attribute("xmlns:ds", DS)
-            .embed(signed_info)
-            .leaf("ds:SignatureValue", base64::encode(value));
-        if let Some(certificate) = key.certificate() {
-            KeyInfo::write(certificate, &mut writer);
-        }
-        let text = document.as_str();
-        let (head, tail) =
-            (text.get(..self.span.start).unwrap_or_default(), text.get(self.span.end..).unwrap_or_default());
-        document.encode(&[head, self.before, &ascii(&writer.finish()?), &self.after, tail].concat())
-    }
-}
-
-/// Only an ID or a PrefixList can be other than ASCII. As references, they fit every encoding.
-fn ascii(signature: &str) -> String {
-    let mut ascii = String::with_capacity(signature.len());
-    for c in signature.chars() {
-        if c.is_ascii() { ascii.push(c) } else { ascii.push_str(&format!("&#{};", u32::from(c))) }
-    }
-    ascii
 }
