@@ -31,14 +31,14 @@ pub(super) fn runs_here() -> bool {
     graviola::util::is_cpu_supported()
 }
 
-/// It refuses by itself an RSA modulus under 2048 bits and an exponent over 32.
+/// It refuses by itself an RSA exponent of more than 32 bits.
 fn prepare(key: &Key) -> Option<Public> {
     match key {
         _ if !runs_here() => None,
-        // It would load other sizes, and then misjudge their padding.
-        Key::Rsa(key) if key.bits() % 64 == 0 => {
+        // At other sizes it is slower than the portable code, and at some it misjudges the padding.
+        Key::Rsa(key) if key.bits() == 2048 => {
             let (integers, buffer) =
-                ([UintRef::new(&key.modulus).ok()?, UintRef::new(&key.exponent).ok()?], &mut [0; 1100]);
+                ([UintRef::new(&key.modulus).ok()?, UintRef::new(&key.exponent).ok()?], &mut [0; 300]);
             Some(Public::Rsa(rsa::VerifyingKey::from_pkcs1_der(integers.encode_to_slice(buffer).ok()?).ok()?.into()))
         }
         Key::Ec(key) if key.curve == Curve::P256 => {
