@@ -35,15 +35,28 @@ use_python() {
     export PATH=$TOOLS/python/bin:$PATH
 }
 
-# One selection of packages for everything on the ring back end, so that its dependencies are built once.
-cargo_with_ring() {
-    cargo "$1" -q -p sealwax -p sealwax-dsig -p sealwax-tests --features sealwax-tests/ring "${@:2}"
+# One build for both back ends that need C. AWS-LC comes first in it, unless SEALWAX_CRYPTO names another.
+cargo_with_c() {
+    cargo "$1" -q -p sealwax -p sealwax-dsig -p sealwax-tests --features=sealwax-tests/{aws-lc,ring} "${@:2}"
 }
 
-# Leaves the command and the peer driver, on the ring back end, in target/ring.
-build_with_ring() {
-    cargo_with_ring build --bin sealwax --example peer_driver
-    install -D -t target/ring target/debug/sealwax target/debug/examples/peer_driver
+# Leaves the command and the peer driver in target/back-ends/NAME for each back end. `default` is graviola's.
+build_back_ends() {
+    local programs=(target/debug/sealwax target/debug/examples/peer_driver) folder=$PWD/target/back-ends program
+    cargo_with_c build --bin sealwax --example peer_driver
+    install -D -t "$folder/aws-lc" "${programs[@]}"
+    cargo build -q --workspace --bins --examples
+    install -D -t "$folder/default" "${programs[@]}"
+    for program in "${programs[@]##*/}"; do
+        run_only_on ring "$folder/aws-lc/$program"
+        run_only_on portable "$folder/default/$program"
+    done
+}
+
+# Writes a script that runs the program $2 on the back end $1.
+run_only_on() {
+    printf '#!/usr/bin/env bash\nSEALWAX_CRYPTO=%s exec %q "$@"\n' "$1" "$2" |
+        install -D /dev/stdin "target/back-ends/$1/${2##*/}"
 }
 
 # Leaves the released commit's sso-node in $TOOLS/$RELEASED/examples.
