@@ -1,17 +1,14 @@
 """Timing worker processes in turn; src/protocol.rs has the protocol."""
 
-import os
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 Command = Sequence[str | Path]
 ROUND_SECONDS = 0.005
-# Linux counts peak memory in KiB, and macOS in bytes.
-MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 class Failed(Exception):
@@ -65,21 +62,10 @@ def race(entrants: Mapping[str, Entrant], seconds: float, least_rounds: int) -> 
             worker.process.communicate()
 
 
-def peak_memory(command: Command) -> int:
-    """The peak resident bytes of a process that does its task once."""
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL)
-    assert process.stdin
-    with process.stdin:
-        process.stdin.write(b"1\n")
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise Failed(describe(command))
-    return usage.ru_maxrss * MAXRSS_UNIT
-
-
-def output(command: Command) -> str:
-    result = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
+def output(command: Command, feeder: Command = ("true",)) -> str:
+    """What `command` prints, reading from a pipe that `feeder` writes to."""
+    with subprocess.Popen(feeder, stdout=subprocess.PIPE) as source:
+        result = subprocess.run(command, stdin=source.stdout, stdout=subprocess.PIPE, text=True, check=False)
     if result.returncode:
         raise Failed(describe(command))
     return result.stdout
@@ -87,3 +73,12 @@ def output(command: Command) -> str:
 
 def describe(command: Command) -> str:
     return " ".join(map(str, command))
+
+
+def serve(work: Callable[[], object]) -> None:
+    """The worker's side, for peers that Python calls."""
+    for line in sys.stdin:
+        started = time.perf_counter_ns()
+        for _ in range(int(line)):
+            work()
+        print(time.perf_counter_ns() - started, flush=True)

@@ -1,16 +1,20 @@
-//! The benchmark documents, signed with the test key (RSA-2048, SHA-256).
+//! The benchmark documents, signed with the test key (RSA-2048, SHA-256) unless their shape is `ecdsa`.
 //!
 //! They are written as providers write theirs, not in canonical form: attributes are out of order,
 //! some tags are empty, and namespaces are declared far from their use or again on each value.
 
 use sealwax_c14n::ns::{DS, MD, SAML, SAMLP};
-use sealwax_dsig::{Certificate, PrivateKey, Signer, base64};
+use sealwax_dsig::{Certificate, Path, PrivateKey, PublicKey, Signer, SystemRandom, base64};
+use sealwax_xenc::Encryptor;
 
 use crate::protocol::Outcome;
 use crate::tasks::{open, signed_element};
 
 pub const CERTIFICATE: &str = include_str!("../../tests/keys/idp.crt");
 const KEY: &str = include_str!("../../tests/keys/idp.key");
+const EC_CERTIFICATE: &str = include_str!("../../tests/keys/p256.crt");
+const EC_KEY: &str = include_str!("../../tests/keys/p256.key");
+const RECIPIENT: &str = include_str!("../../tests/keys/sp-encryption.crt");
 
 pub const IDP: &str = "https://idp.example.org/metadata";
 pub const SP: &str = "https://sp.example.com/metadata";
@@ -28,12 +32,19 @@ pub fn key() -> Outcome<PrivateKey> {
 }
 
 /// A signed document in which the thing that `shape` names occurs `size` times.
+/// The shapes `twice`, `encrypted` and `ecdsa` are logins with `size` groups.
 pub fn make(shape: &str, size: usize) -> Outcome<Vec<u8>> {
     let structured = |content: String| format!("<saml2:AttributeValue>{content}</saml2:AttributeValue>").repeat(COPIES);
     let declarations = || joined(size, |n| format!(r#" xmlns:p{n:04}="urn:example:{n:04}""#));
     let mut prefix_list = String::from("xs");
     let values = match shape {
         "entities" => return sign(&aggregate(size)?, ""),
+        "twice" => return Ok(Signer::enveloped(Path::root()).sign(&open(&make("values", size)?)?, &key()?)?),
+        "encrypted" => return encrypted(size),
+        "ecdsa" => {
+            let (xml, key) = (response(1, &groups(size)), PrivateKey::load(EC_KEY)?.with_certificate(EC_CERTIFICATE)?);
+            return Ok(signer(xml.as_bytes(), "xs")?.sign(&open(xml.as_bytes())?, &key)?);
+        }
         "values" => groups(size),
         "text" => value(&"R&amp;D ".repeat(size)),
         "depth" => structured("<item>".repeat(size) + &"</item>".repeat(size)),
@@ -61,8 +72,25 @@ pub fn request_id(number: usize) -> String {
 }
 
 fn sign(xml: &str, prefix_list: &str) -> Outcome<Vec<u8>> {
-    let signer = Signer::enveloped(signed_element(xml.as_bytes())?).with_prefix_list(prefix_list);
-    Ok(signer.sign(&open(xml.as_bytes())?, &key()?)?)
+    Ok(signer(xml.as_bytes(), prefix_list)?.sign(&open(xml.as_bytes())?, &key()?)?)
+}
+
+pub fn signer(xml: &[u8], prefix_list: &str) -> Outcome<Signer> {
+    Ok(Signer::enveloped(signed_element(xml)?).with_prefix_list(prefix_list))
+}
+
+/// The signed Assertion under AES-256-GCM and RSA-2048 OAEP. It declares every prefix that its signature covers.
+fn encrypted(size: usize) -> Outcome<Vec<u8>> {
+    let (start, end) = ("<saml2:Assertion ", "</saml2:Assertion>");
+    let xml =
+        response(1, &groups(size)).replace(start, &format!(r#"{start}xmlns:xs="http://www.w3.org/2001/XMLSchema" "#));
+    let xml = String::from_utf8(sign(&xml, "xs")?)?;
+    let (from, to) = xml.find(start).zip(xml.find(end)).ok_or("the Response has no Assertion")?;
+    let assertion = &xml[from..to + end.len()];
+    let data = Encryptor::new(PublicKey::load(RECIPIENT)?).encrypt(&open(assertion.as_bytes())?, &SystemRandom)?;
+    let sealed =
+        format!(r#"<saml2:EncryptedAssertion xmlns:saml2="{SAML}">{}</saml2:EncryptedAssertion>"#, data.as_str());
+    Ok(xml.replace(assertion, &sealed).into())
 }
 
 fn joined(count: usize, item: impl Fn(usize) -> String) -> String {

@@ -3,10 +3,12 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{thread, time::Duration};
 
-use sealwax_c14n::{Method, Selection, canonicalize, ns};
-use sealwax_dsig::{Document, Error, Limits, Path, PublicKey, Verifier};
+use sealwax_c14n::{Chunked, Method, Selection, canonicalize, ns};
+use sealwax_dsig::DigestAlgorithm::Sha1;
+use sealwax_dsig::{Document, Error, Limits, Path, PrivateKey, PublicKey, SigningKey, SystemRandom, Verifier};
 use sealwax_saml::{
-    IdentityProvider, Login, MemoryReplayStore, Message, Metadata, PendingRequest, ServiceProvider, Timestamp,
+    IdentityProvider, Login, MemoryReplayStore, Message, Metadata, MetadataStream, PendingRequest, ServiceProvider,
+    Timestamp,
 };
 
 use crate::documents::{self, ACS, EXPIRES, IDP, NOW, SP};
@@ -18,22 +20,60 @@ pub type Round<'a> = Box<dyn FnMut(usize) -> Outcome<Duration> + 'a>;
 pub fn prepare(job: &Job) -> Outcome<Round<'_>> {
     let bytes = job.document.as_slice();
     let verifier = Verifier::new(PublicKey::load_all(&job.certificate)?);
-    let signed = signed_element(bytes)?;
+    let key = || -> Outcome<_> { Ok(PrivateKey::load(job.key()?)?.with_certificate(&job.certificate)?) };
+    let now = NOW.parse()?;
     Ok(match job.task.as_str() {
-        "verify" => repeat(move || verifier.verify_enveloped(&open(bytes)?, &signed)),
+        "verify" => {
+            let signed = signed_element(bytes)?;
+            repeat(move || verifier.verify_enveloped(&open(bytes)?, &signed))
+        }
         "digest" => {
-            let (signature, signed) = (signed.clone().child((ns::DS, "Signature")), [signed]);
+            let (signature, signed) = paths(bytes)?;
             repeat(move || verifier.verify_digests(&open(bytes)?, &signature, &signed))
         }
-        "c14n" => repeat(move || canonical(bytes)),
-        "metadata" => {
-            let now = NOW.parse()?;
-            repeat(move || usable(Metadata::from_verified(&verifier.verify_enveloped(&open(bytes)?, &signed)?, now)?))
+        "stream" => {
+            let (signature, signed) = paths(bytes)?;
+            repeat(move || in_chunks(bytes, verifier.stream_digests(&signature, &signed, Limits::metadata())))
         }
+        "metadata-stream" => {
+            repeat(move || usable(in_chunks(bytes, MetadataStream::signed(&verifier, Limits::metadata(), now))?))
+        }
+        "c14n" => repeat(move || canonical(bytes)),
+        "metadata" => repeat(move || {
+            usable(Metadata::from_verified(&verifier.verify_enveloped(&open(bytes)?, &Path::root())?, now)?)
+        }),
         "saml" => {
+            let (mut site, pending) = (Site::new(&job.certificate)?, pending(1)?);
+            if let Some(key) = &job.key {
+                site.provider = site.provider.with_decryption_key(PrivateKey::load(key)?);
+            }
             // The same document each time would be a replay, so each time has a new store.
-            let (site, pending) = (Site::new(&job.certificate)?, pending(1)?);
             repeat(move || site.log_in(bytes, &pending, &MemoryReplayStore::new(2)))
+        }
+        "form" => {
+            let (site, pending) = (Site::new(&job.certificate)?, pending(1)?);
+            repeat(move || {
+                site.accept(&Message::from_form(bytes, Limits::message())?, &pending, &MemoryReplayStore::new(2))
+            })
+        }
+        "sign" => {
+            let (signer, key) = (documents::signer(bytes, "xs")?, key()?);
+            verifier.verify_enveloped(&open(&signer.sign(&open(bytes)?, &key)?)?, &signed_element(bytes)?)?;
+            repeat(move || signer.sign(&open(bytes)?, &key))
+        }
+        "raw-verify" => {
+            let key = key()?;
+            let (algorithm, signature) = (key.algorithm(), key.sign(key.algorithm(), bytes)?);
+            repeat(move || verifier.verify_bytes(algorithm, bytes, &signature).map(drop))
+        }
+        "raw-sign" => {
+            let key = key()?;
+            repeat(move || key.sign(key.algorithm(), bytes))
+        }
+        "raw-decrypt" => {
+            let key = key()?;
+            let ciphertext = key.public_key().encrypt_oaep(Sha1, Sha1, bytes, &SystemRandom)?;
+            repeat(move || key.decrypt_oaep(Sha1, Sha1, b"", &ciphertext))
         }
         "logins-1" => logins(1)?,
         "logins-2" => logins(2)?,
@@ -43,6 +83,11 @@ pub fn prepare(job: &Job) -> Outcome<Round<'_>> {
 
 fn repeat<'a, T>(mut work: impl FnMut() -> Result<T, Error> + 'a) -> Round<'a> {
     Box::new(move |count| time(count, || Ok(work()?)))
+}
+
+fn in_chunks<S: Chunked>(bytes: &[u8], mut stream: S) -> Result<S::Output, Error> {
+    bytes.chunks(64 * 1024).try_for_each(|chunk| stream.push(chunk))?;
+    stream.finish()
 }
 
 /// Reading leaves out a faulty entity, which must not pass for speed.
@@ -89,8 +134,11 @@ impl Site {
     }
 
     pub fn log_in(&self, bytes: &[u8], pending: &PendingRequest, store: &MemoryReplayStore) -> Result<Login, Error> {
-        let message = Message::from_document(Document::new(bytes)?);
-        self.provider.validate_response(&message, pending, self.now)?.check_replay(store)
+        self.accept(&Message::from_document(Document::new(bytes)?), pending, store)
+    }
+
+    fn accept(&self, message: &Message, pending: &PendingRequest, store: &MemoryReplayStore) -> Result<Login, Error> {
+        self.provider.validate_response(message, pending, self.now)?.check_replay(store)
     }
 }
 
@@ -106,6 +154,12 @@ pub fn open(bytes: &[u8]) -> Result<Document<'_>, Error> {
 pub fn signed_element(bytes: &[u8]) -> Result<Path, Error> {
     let is_response = open(bytes)?.reader().root()?.name() == (ns::SAMLP, "Response");
     Ok(if is_response { Path::root().child((ns::SAML, "Assertion")) } else { Path::root() })
+}
+
+/// Where the Signature is, and what it signs.
+fn paths(bytes: &[u8]) -> Result<(Path, [Path; 1]), Error> {
+    let signed = signed_element(bytes)?;
+    Ok((signed.clone().child((ns::DS, "Signature")), [signed]))
 }
 
 pub fn canonical(bytes: &[u8]) -> Result<String, Error> {

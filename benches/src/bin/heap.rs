@@ -10,7 +10,7 @@ use sealwax_benches::tasks;
 static HEAP: PeakAlloc = PeakAlloc;
 
 fn main() -> Outcome {
-    let job = Job::from_arguments()?;
+    let job = Job::from_arguments(std::env::args().skip(1))?;
     let mut round = tasks::prepare(&job)?;
     HEAP.reset_peak_usage();
     let before = HEAP.current_usage();

@@ -1,42 +1,32 @@
-//! The Rust peers as benchmark workers. The task is `bergshamra`, `bergshamra-c14n` or `xml-sec`.
+//! The Rust peers as benchmark workers. `bergshamra` or `xml-sec` comes before a worker's arguments.
 
+mod bergshamra;
 #[path = "../../../src/protocol.rs"]
 mod protocol;
+mod xml_sec;
 
-use bergshamra::c14n::{C14nMode, canonicalize};
-use bergshamra::keys::loader::load_x509_cert_pem;
-use bergshamra::{DsigContext, KeysManager};
+use base64::prelude::{BASE64_STANDARD, Engine};
 use protocol::{Job, Outcome, serve, time};
-use xml_sec::xmldsig::{DsigStatus, SignatureAlgorithm, VerificationKey, VerifyContext};
 
 fn main() -> Outcome {
-    let job = Job::from_arguments()?;
-    let text = || str::from_utf8(&job.document);
-    let key = load_x509_cert_pem(&job.certificate)?;
-    match job.task.as_str() {
-        "bergshamra" => {
-            let mut keys = KeysManager::new();
-            keys.add_key(key);
-            let context = DsigContext::new(keys);
-            serve(|count| time(count, || require(bergshamra::verify(&context, text()?)?.is_valid())))
-        }
-        "bergshamra-c14n" => {
-            serve(|count| time(count, || Ok(canonicalize::<&str>(text()?, C14nMode::Exclusive, None, &[])?)))
-        }
-        "xml-sec" => {
-            let key = VerificationKey {
-                algorithm: SignatureAlgorithm::RsaSha256,
-                public_key_bytes: key.to_spki_der().ok_or("the certificate holds no public key")?,
-                certificate_der: None,
-                name: None,
-            };
-            let context = VerifyContext::new().key(&key);
-            serve(|count| time(count, || require(context.verify(text()?)?.status == DsigStatus::Valid)))
-        }
-        other => Err(format!("there is no task {other:?}").into()),
+    let mut words = std::env::args().skip(1);
+    match (words.next().as_deref(), Job::from_arguments(words)?) {
+        (Some("bergshamra"), job) => bergshamra::run(&job),
+        (Some("xml-sec"), job) => xml_sec::run(&job),
+        (other, _) => Err(format!("there is no peer {other:?}").into()),
     }
 }
 
+/// Serves `work` on the job's document, which it gets as text.
+fn repeat<T>(job: &Job, work: impl Fn(&str) -> Outcome<T>) -> Outcome {
+    serve(|count| time(count, || work(str::from_utf8(&job.document)?)))
+}
+
 fn require(valid: bool) -> Outcome {
-    if valid { Ok(()) } else { Err("the signature did not verify".into()) }
+    if valid { Ok(()) } else { Err("the document was refused".into()) }
+}
+
+fn from_form(body: &str) -> Outcome<String> {
+    let field = form_urlencoded::parse(body.as_bytes()).find(|(name, _)| name == "SAMLResponse");
+    Ok(String::from_utf8(BASE64_STANDARD.decode(&*field.ok_or("the form has no SAMLResponse")?.1)?)?)
 }
