@@ -29,13 +29,16 @@ pub fn assert_same_in_chunks<S: Chunked<Output: Debug>>(
     input: &str,
     whole: &Result<S::Output, Error>,
 ) {
-    let describe = |result: &Result<S::Output, Error>| match result {
-        // A stream learns the size that the limit on output goes by only at the end.
-        Err(error) if error.code() == ErrorCode::Limit && error.message().contains("canonical form") => "output".into(),
-        other => format!("{other:?}"),
-    };
     for size in [61, 50_000] {
-        assert_eq!(describe(&in_chunks(new(), input.as_bytes(), size)), describe(whole), "chunks of {size}");
+        match (in_chunks(new(), input.as_bytes(), size), whole) {
+            // A stream can judge its output only at the end of the input, so it may meet a later fault first.
+            (Err(found), Err(limit))
+                if limit.code() == ErrorCode::Limit && limit.message().contains("canonical form") =>
+            {
+                assert!([ErrorCode::Limit, ErrorCode::MalformedXml].contains(&found.code()), "{found}");
+            }
+            (found, _) => assert_eq!(format!("{found:?}"), format!("{whole:?}"), "chunks of {size}"),
+        }
     }
 }
 
