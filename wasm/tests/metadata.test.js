@@ -5,7 +5,13 @@ import { test } from "node:test";
 import { loadMetadata, MemoryReplayStore, ServiceProvider } from "#sealwax";
 import { AT, IDP, inRepository, issue, key, keyPath, native, REQUEST, refuses, SP, wrong } from "./support.js";
 
-const own = native(["metadata", "idp", `--idp-entity-id=${IDP}`, `--sso-url=${IDP}`, `--signing-cert=${keyPath("idp.crt")}`]);
+const own = native([
+  "metadata",
+  "idp",
+  `--idp-entity-id=${IDP}`,
+  `--sso-url=${IDP}`,
+  `--signing-cert=${keyPath("idp.crt")}`,
+]);
 const entity = own.replace(/<\?xml.*?\?>/, "");
 const others = Array.from({ length: 200 }, (_, n) => entity.replaceAll(IDP, `https://é${n}.example`)).join("");
 const aggregate = `<EntitiesDescriptor xmlns="urn:oasis:names:tc:SAML:2.0:metadata">${others}${entity}</EntitiesDescriptor>`;
@@ -71,7 +77,9 @@ test("bad input is named, and a stream that is refused is cancelled", async () =
   });
   await refuses("limit", () => loadMetadata(endless, { unsigned: true, limits: { bytes: 5000 } }));
   assert.ok(isCancelled);
-  await refuses("limit", () => loadMetadata(`${own}<!--${"c".repeat(9000)}-->`, { unsigned: true, limits: { tokenBytes: 8000 } }));
+  await refuses("limit", () =>
+    loadMetadata(`${own}<!--${"c".repeat(9000)}-->`, { unsigned: true, limits: { tokenBytes: 8000 } }),
+  );
 });
 
 test("a string is text, whatever encoding it declares", async () => {
