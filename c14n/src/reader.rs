@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The next event, or `None` at the clean end of a well-formed document.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn next_event(&mut self) -> Result<Option<Event<'_>>, Error> {
         Ok(Some(match self.step()? {
             Step::Start => Event::Start(Element::new(self)),
@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
         self.open.len()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(crate) fn step(&mut self) -> Result<Step<'a>, Error> {
         let (start, depth) = (self.tokens.offset(), self.depth());
         let token = self.advance();
@@ -239,7 +239,7 @@ impl<'a> Reader<'a> {
         self.resolve_names().map_err(|error| self.tokens.locate(offset, error))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn add_attribute(&mut self, attribute: TagAttribute<'a>) -> Result<(), Error> {
         match (attribute.name.prefix, attribute.name.local) {
             (prefix @ "", "xmlns") | ("xmlns", prefix) => self.scope.declare(
@@ -288,7 +288,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn end_tag(&mut self) -> Result<Token, Error> {
         let &OpenElement { name, .. } = self.open.last().ok_or_else(|| self.tokens.expected("a start tag"))?;
         if !core::mem::take(&mut self.tag.empty) {

@@ -1,4 +1,4 @@
-//! Byte searches, written so that the compiler turns them into vector instructions.
+//! Byte searches, written so that the compiler turns them into vector instructions. WebAssembly wants size more.
 
 const LANES: usize = 16;
 
@@ -7,7 +7,7 @@ const LANES: usize = 16;
 /// `wanted` should be free of branches: join its comparisons with `|`, not `||`.
 /// The Sealwax crates share this, and it is not API.
 #[doc(hidden)]
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 pub fn find(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
     let (chunks, tail) = bytes.as_chunks::<LANES>();
     for (index, chunk) in chunks.iter().enumerate() {

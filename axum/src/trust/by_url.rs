@@ -6,6 +6,7 @@ use sealwax_saml::c14n::trim;
 use sealwax_saml::{Error, Verifier};
 use tokio::sync::Mutex;
 
+use super::reading::Content;
 use super::source::MetadataSource;
 use crate::fetch::fetcher::{Fetched, Fetcher};
 use crate::fetch::validators::Validators;
@@ -55,14 +56,14 @@ struct Resource {
 
 impl Resource {
     /// An unchanged copy is read again like a new one. So it expires on time, and one that was refused stays refused.
-    async fn current(self: Arc<Self>) -> Result<Vec<u8>, Error> {
+    async fn current(self: Arc<Self>) -> Result<Content, Error> {
         let mut last = self.last.lock().await;
         match self.fetcher.fetch(&self.url, &last.0).await? {
-            Fetched::Unchanged => Ok(last.1.clone()),
+            Fetched::Unchanged => Ok(Content::Whole(last.1.clone())),
             Fetched::Changed(bytes, validators) => {
                 let kept = if validators == Validators::default() { Vec::new() } else { bytes.clone() };
                 *last = (validators, kept);
-                Ok(bytes)
+                Ok(Content::Whole(bytes))
             }
         }
     }

@@ -4,4 +4,5 @@
 mod by_url;
 pub(crate) mod follower;
 pub(crate) mod providers;
+mod reading;
 pub(crate) mod source;

@@ -3,15 +3,17 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{fmt, pin::Pin, sync::Arc, time::Duration};
 
-use sealwax_saml::c14n::{Quoted, error, ns::MD, trim};
-use sealwax_saml::{Document, Error, ErrorCode, IdentityProvider, Limits, Metadata, Path, Timestamp, Verifier};
+use axum::body::Body;
+use sealwax_saml::c14n::{Quoted, error, trim};
+use sealwax_saml::{Error, ErrorCode, IdentityProvider, Limits, Metadata, MetadataStream, Timestamp, Verifier};
 
+use super::reading::{self, Content};
 use crate::clock::Clock;
 use crate::workers::unblock;
 
 const LONGEST_FETCH: Duration = Duration::from_secs(5 * 60);
 
-type Fetch = dyn Fn() -> Pin<Box<dyn Future<Output = Result<Vec<u8>, Error>> + Send>> + Send + Sync;
+type Fetch = dyn Fn() -> Pin<Box<dyn Future<Output = Result<Content, Error>> + Send>> + Send + Sync;
 
 /// Metadata for [`Sso::follow`](crate::Sso::follow) to fetch again and again, so that providers can change their keys.
 ///
@@ -53,12 +55,24 @@ impl MetadataSource {
         B: Into<Vec<u8>>,
         E: fmt::Display,
     {
+        Self::fetching(entity_ids, fetch, |xml| Content::Whole(xml.into()))
+    }
+
+    fn fetching<F, B, E>(
+        entity_ids: impl IntoIterator<Item = impl AsRef<str>>,
+        fetch: impl Fn() -> F + Send + Sync + 'static,
+        content: impl Fn(B) -> Content + Copy + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<B, E>> + Send + 'static,
+        E: fmt::Display,
+    {
         let failed = |fault: E| error!(External, "the metadata cannot be fetched: {fault}");
         Self::new(
             entity_ids.into_iter().map(|id| trim(id.as_ref()).into()).collect(),
             Box::new(move || {
                 let fetched = fetch();
-                Box::pin(async move { fetched.await.map(Into::into).map_err(failed) })
+                Box::pin(async move { fetched.await.map(content).map_err(failed) })
             }),
         )
     }
@@ -90,6 +104,20 @@ impl MetadataSource {
         E: fmt::Display,
     {
         Self { verifier: Some(verifier), ..Self::unsigned(entity_ids, fetch) }
+    }
+
+    /// As [`signed`](Self::signed), for an aggregate that is too large to hold: it is read as it arrives.
+    /// `Body::from_stream` takes any stream of bytes, and `Body::new` any HTTP client's body.
+    pub fn signed_stream<F, E>(
+        entity_ids: impl IntoIterator<Item = impl AsRef<str>>,
+        verifier: Verifier,
+        fetch: impl Fn() -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<Body, E>> + Send + 'static,
+        E: fmt::Display,
+    {
+        Self { verifier: Some(verifier), ..Self::fetching(entity_ids, fetch, Content::Streamed) }
     }
 
     /// Applies your opt-ins to each provider after each load, such as `IdentityProvider::allowing_unsolicited`.
@@ -128,28 +156,26 @@ impl MetadataSource {
     /// Fails only if nothing authentic came.
     pub(super) async fn load(self: Arc<Self>, clock: Clock) -> Result<Loaded, Error> {
         let too_slow = |_| error!(External, "fetching the metadata took over {LONGEST_FETCH:?}");
-        let xml = tokio::time::timeout(LONGEST_FETCH, (self.fetch)()).await.map_err(too_slow)??;
-        unblock(move || self.read(&xml, clock())).await
+        let (xml, stream) = tokio::time::timeout(LONGEST_FETCH, self.fetch(&clock)).await.map_err(too_slow)??;
+        let read = if self.verifier.is_some() { reading::signed } else { reading::unsigned };
+        unblock(move || read(&xml, stream).map(|metadata| self.judge(metadata, clock()))).await
     }
 
-    fn read(&self, xml: &[u8], now: Timestamp) -> Result<Loaded, Error> {
-        let document = Document::with_limits(xml, Limits::metadata());
-        let metadata = match &self.verifier {
-            Some(verifier) => {
-                let octets = verifier.verify_enveloped(&document?, &Path::root())?;
-                expect_metadata(octets.document())?;
-                Metadata::from_verified(&octets, now)
-            }
-            None if has_its_end(xml) => document.and_then(|document| Metadata::from_unsigned(&document, now)),
-            None => {
-                let document = document?;
-                expect_metadata(&document)?;
-                match Metadata::from_unsigned(&document, now) {
-                    Err(cut_short) if cut_short.code() == ErrorCode::MalformedXml => return Err(cut_short),
-                    whole => whole,
-                }
-            }
+    /// What is still to be read, and the stream to read it with.
+    async fn fetch(&self, clock: &Clock) -> Result<(Vec<u8>, MetadataStream), Error> {
+        let content = (self.fetch)().await?;
+        let stream = match &self.verifier {
+            Some(verifier) => MetadataStream::signed(verifier, Limits::metadata(), clock()),
+            None => MetadataStream::unsigned(Limits::metadata(), clock()),
         };
+        let stream = if self.entity_ids.is_empty() { stream } else { stream.keeping(&self.entity_ids) };
+        Ok(match content {
+            Content::Whole(xml) => (xml, stream),
+            Content::Streamed(body) => (Vec::new(), reading::push_body(body, stream).await?),
+        })
+    }
+
+    fn judge(&self, metadata: Result<Metadata, Error>, now: Timestamp) -> Loaded {
         let wait = self.max_staleness.map_or(self.interval, |longest| self.interval.min(longest / 2));
         let mut loaded =
             Loaded { providers: Vec::new(), faults: Vec::new(), valid_until: None, is_usable: false, wait };
@@ -163,7 +189,7 @@ impl MetadataSource {
         };
         loaded.is_usable = outcome.is_ok();
         loaded.faults.extend(outcome.err());
-        Ok(loaded)
+        loaded
     }
 
     fn take_providers(&self, metadata: &Metadata, loaded: &mut Loaded, now: Timestamp) -> Result<(), Error> {
@@ -189,27 +215,6 @@ impl MetadataSource {
     fn configured(&self, provider: IdentityProvider) -> Result<IdentityProvider, Error> {
         let panicked = error!(External, "configuring {} panicked", Quoted::new(provider.entity_id()));
         catch_unwind(AssertUnwindSafe(|| (self.configure)(provider))).map_err(|_| panicked)
-    }
-}
-
-/// Whether it is all there, however broken. A download that was cut short lacks the root's end tag.
-fn has_its_end(xml: &[u8]) -> bool {
-    const GROUP: &[u8] = b"EntitiesDescriptor";
-    let end = xml.trim_ascii_end().strip_suffix(b">").unwrap_or_default();
-    end.ends_with(GROUP) || (end.ends_with(b"EntityDescriptor") && !end.windows(GROUP.len()).any(|part| part == GROUP))
-}
-
-/// An error page, or another message under the same key, says nothing about trust.
-fn expect_metadata(document: &Document<'_>) -> Result<(), Error> {
-    let mut reader = document.reader();
-    let root = reader.root()?;
-    match root.name() {
-        (MD, "EntityDescriptor" | "EntitiesDescriptor") => Ok(()),
-        _ => Err(error!(
-            Profile,
-            "expected metadata, an EntityDescriptor or EntitiesDescriptor, found {}",
-            root.element()
-        )),
     }
 }
 

@@ -13,5 +13,6 @@ mod refresh;
 mod refusals;
 mod sessions;
 mod settings;
+mod streamed;
 mod support;
 mod written;

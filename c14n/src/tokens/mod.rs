@@ -79,13 +79,13 @@ impl<'a> Tokens<'a> {
     }
 
     /// Reads `<name`.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(crate) fn start_tag(&mut self) -> Result<QName<'a>, Error> {
         self.offset += 1;
         self.qname()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(crate) fn in_tag(&mut self) -> Result<InTag<'a>, Error> {
         let start = self.offset;
         let spaced = self.skip_spaces();
@@ -113,7 +113,7 @@ impl<'a> Tokens<'a> {
         Ok(InTag::Attribute { name, value, canonical: is_canonical.then_some(source) })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn attribute_value(&mut self) -> Result<Text<'a>, Error> {
         let Some(&quote @ (b'"' | b'\'')) = self.rest().first() else {
             return Err(self.expected("an attribute value in quotes"));
@@ -206,7 +206,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// A shortcut for names of ASCII letters and digits, which nearly all are. It refuses nothing itself.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn qname(&mut self) -> Result<QName<'a>, Error> {
         let (start, rest) = (self.offset, self.rest());
         let first = word(rest);
@@ -245,7 +245,7 @@ impl<'a> Tokens<'a> {
         found
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn skip_to(&mut self, wanted: impl Fn(u8) -> bool) {
         self.offset += scan::find(self.rest(), wanted);
     }
@@ -279,7 +279,7 @@ impl<'a> Tokens<'a> {
 }
 
 /// The length of an ASCII letter and the ASCII letters and digits after it, or 0. Names are too short for vectors.
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 fn word(bytes: &[u8]) -> usize {
     #[expect(clippy::indexing_slicing, reason = "it is evaluated by the compiler")]
     static IN_WORD: [bool; 256] = {
