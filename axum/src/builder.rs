@@ -29,17 +29,8 @@ const LONGEST_SESSION: Duration = Duration::from_secs(400 * 24 * 60 * 60);
 impl Sso {
     /// Starts from our entity ID, ACS URL and decryption keys, and the providers whose keys are fixed.
     pub fn builder(sp: ServiceProvider) -> SsoBuilder {
-        let settings = Settings {
-            signing_key: None,
-            request: AuthnRequest::new(),
-            return_urls: ReturnUrls::new(),
-            home: "/".into(),
-            session_lifetime: Duration::from_secs(8 * 60 * 60),
-            pending_limit: 50_000,
-            body_limit: 1024 * 1024,
-        };
         let (store, clock) = (Store::memory(100_000), Arc::new(Timestamp::now));
-        SsoBuilder { sp, settings, store, clock, edit_metadata: Box::new(|metadata| metadata) }
+        SsoBuilder { sp, settings: Settings::default(), store, clock, edit_metadata: Box::new(|metadata| metadata) }
     }
 }
 
@@ -86,6 +77,12 @@ impl SsoBuilder {
         Self { settings: Settings { body_limit, ..self.settings }, ..self }
     }
 
+    /// With several providers, refuses a login that names none, instead of listing them all to an anonymous visitor.
+    /// Link to each with [`Sso::login_url`].
+    pub fn without_chooser(self) -> Self {
+        Self { settings: Settings { has_chooser: false, ..self.settings }, ..self }
+    }
+
     /// Edits the metadata that we publish, as to announce the next signing certificate.
     pub fn with_metadata(self, edit: impl FnOnce(OwnMetadata) -> OwnMetadata + Send + Sync + 'static) -> Self {
         Self { edit_metadata: Box::new(edit), ..self }
@@ -97,42 +94,51 @@ impl SsoBuilder {
     }
 
     /// Checks the settings. It contacts neither a store nor a provider.
-    pub fn build(mut self) -> Result<Sso, Error> {
-        let (site, settings) = (Site::of(&self.sp)?, self.settings);
-        settings.return_urls.check(&settings.home).map_err(|fault| error!(Config, "as the home page, {fault}"))?;
-        if settings.pending_limit == 0 || settings.body_limit == 0 || settings.session_lifetime.is_zero() {
-            return Err(error!(Config, "the pending limit, body limit and session lifetime must each be above zero"));
-        }
-        if settings.session_lifetime > LONGEST_SESSION {
-            return Err(error!(Config, "the session lifetime must be at most 400 days, as a cookie's is"));
-        }
-        if !site.is_https {
-            tracing::warn!(origin = site.origin, "cookies are not Secure on plain http; use it only in development");
-        }
-        match (&settings.signing_key, self.sp.logout_url()) {
-            (Some(_), None) => self.sp = self.sp.with_logout_url(&format!("{}{}", site.origin, site.slo)),
-            (None, Some(_)) => {
-                return Err(error!(
-                    Config,
-                    "single logout messages are signed; add a signing key or drop the logout URL"
-                ));
-            }
-            _ => {}
-        }
-        let mut metadata = self.sp.metadata();
-        if let Some(certificate) = settings.signing_key.as_ref().and_then(|key| key.public_key().certificate()) {
-            metadata = metadata.with_signing_certificate(certificate.clone()).with_signed_requests();
-        }
-        let metadata = (self.edit_metadata)(metadata).to_xml()?;
-        let providers = Arc::new(Providers::new(
-            &self.sp,
-            settings.request.clone(),
-            settings.signing_key.is_some(),
-            self.clock.clone(),
-        ));
-        let records = Records::new(self.store, &self.sp, self.clock);
-        Ok(Sso(Arc::new(App { settings, site, metadata, providers, records, workers: Workers::new() })))
+    pub fn build(self) -> Result<Sso, Error> {
+        check(&self.sp, &self.settings)?;
+        let records = |sp: &ServiceProvider| Records::new(self.store, sp, self.clock);
+        Ok(Sso(Arc::new(assemble(self.sp, self.settings, self.edit_metadata, records, Workers::new())?)))
     }
+}
+
+pub(crate) fn check(sp: &ServiceProvider, settings: &Settings) -> Result<(), Error> {
+    let site = Site::of(sp)?;
+    settings.return_urls.check(&settings.home).map_err(|fault| error!(Config, "as the home page, {fault}"))?;
+    if settings.pending_limit == 0 || settings.body_limit == 0 || settings.session_lifetime.is_zero() {
+        return Err(error!(Config, "the pending limit, body limit and session lifetime must each be above zero"));
+    }
+    if settings.session_lifetime > LONGEST_SESSION {
+        return Err(error!(Config, "the session lifetime must be at most 400 days, as a cookie's is"));
+    }
+    if !site.is_https {
+        tracing::warn!(origin = site.origin, "cookies are not Secure on plain http; use it only in development");
+    }
+    Ok(())
+}
+
+/// Makes an application, or a tenant, of settings that have been checked.
+pub(crate) fn assemble(
+    mut sp: ServiceProvider,
+    settings: Settings,
+    edit_metadata: impl FnOnce(OwnMetadata) -> OwnMetadata,
+    records: impl FnOnce(&ServiceProvider) -> Records,
+    workers: Workers,
+) -> Result<App, Error> {
+    let site = Site::of(&sp)?;
+    match (&settings.signing_key, sp.logout_url()) {
+        (Some(_), None) => sp = sp.with_logout_url(&format!("{}{}", site.origin, site.slo)),
+        (None, Some(_)) => {
+            return Err(error!(Config, "single logout messages are signed; add a signing key or drop the logout URL"));
+        }
+        _ => {}
+    }
+    let mut metadata = sp.metadata();
+    if let Some(certificate) = settings.signing_key.as_ref().and_then(|key| key.public_key().certificate()) {
+        metadata = metadata.with_signing_certificate(certificate.clone()).with_signed_requests();
+    }
+    let (metadata, records) = (edit_metadata(metadata).to_xml()?, records(&sp));
+    let providers = Providers::new(&sp, settings.request.clone(), settings.signing_key.is_some(), records.clock());
+    Ok(App { settings, site, metadata, providers: providers.into(), records, workers, tenancy: None })
 }
 
 impl fmt::Debug for SsoBuilder {

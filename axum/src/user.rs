@@ -2,11 +2,15 @@
 
 use std::fmt;
 
-use sealwax_saml::{Attribute, AttributeValue, NameId, Profile, ProfileNames, Timestamp};
+use sealwax_saml::{Attribute, AttributeValue, NameId, Profile, ProfileNames, Timestamp, uris};
 
 use crate::records::formats::StoredLogin;
+use crate::secret::hash;
 
-/// Who is logged in. Identify a user by [`issuer`](Self::issuer) and [`name_id`](Self::name_id) together.
+/// Shibboleth's name for a transient NameID, from before SAML 2.0.
+const SHIBBOLETH_TRANSIENT: &str = "urn:mace:shibboleth:1.0:nameIdentifier";
+
+/// Who is logged in. Identify a user by [`account_key`](Self::account_key).
 ///
 /// If nobody is, a browser's navigation is sent to log in and then comes back, and any other request gets 401.
 /// `Option<User>` lets both through. If the store cannot be reached, either gives 503.
@@ -18,6 +22,8 @@ use crate::records::formats::StoredLogin;
 /// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct User {
+    tenant: Option<String>,
+    account_key: Option<String>,
     issuer: String,
     name_id: Option<NameId>,
     attributes: Vec<Attribute>,
@@ -28,6 +34,19 @@ pub struct User {
 }
 
 impl User {
+    /// The name of the [tenant](crate::tenants) at which the user logged in, which is the request's.
+    pub fn tenant(&self) -> Option<&str> {
+        self.tenant.as_deref()
+    }
+
+    /// What to keep the user's account under: `v1:` and 64 hexadecimal digits, the same in every release.
+    ///
+    /// It stands for the tenant, the provider's entity ID and the NameID with its format and qualifiers, so it outlasts a
+    /// change of keys, and no other tenant or provider can produce it. A transient, blank or missing NameID has none.
+    pub fn account_key(&self) -> Option<&str> {
+        self.account_key.as_deref()
+    }
+
     /// The identity provider's entity ID.
     pub fn issuer(&self) -> &str {
         &self.issuer
@@ -74,7 +93,13 @@ impl User {
         requirement.check_kept_with_classes(&self.issuer, &self.attributes, &self.authn_classes)
     }
 
-    pub(crate) fn from_stored(login: StoredLogin, profile_names: ProfileNames) -> Self {
+    /// `tenant` is a name and an ID.
+    pub(crate) fn from_stored(
+        login: StoredLogin,
+        profile_names: ProfileNames,
+        own_entity_id: &str,
+        tenant: Option<(&str, &str)>,
+    ) -> Self {
         let StoredLogin { issuer, name_id, attributes, session_indexes, authn_classes, expires_at, .. } = login;
         let attributes = attributes.into_iter().map(|stored| {
             let attribute = Attribute::new(stored.name, stored.values);
@@ -83,6 +108,8 @@ impl User {
         });
         let (name_id, session_index) = (name_id.map(NameId::from), session_indexes.into_iter().next());
         Self {
+            tenant: tenant.map(|(name, _)| name.into()),
+            account_key: name_id.as_ref().and_then(|name_id| account_key(tenant, own_entity_id, &issuer, name_id)),
             issuer,
             name_id,
             attributes: attributes.collect(),
@@ -94,10 +121,23 @@ impl User {
     }
 }
 
+/// Applications store it, so it is fixed for good. What is left out means the same as its default (SAML Core 8.3.7).
+fn account_key(tenant: Option<(&str, &str)>, own_entity_id: &str, issuer: &str, name_id: &NameId) -> Option<String> {
+    if name_id.is_blank() || matches!(name_id.format(), Some(uris::NAME_ID_TRANSIENT | SHIBBOLETH_TRANSIENT)) {
+        return None;
+    }
+    let (name, id) = tenant.unwrap_or_default();
+    let format = name_id.format().filter(|format| *format != uris::NAME_ID_UNSPECIFIED).unwrap_or_default();
+    let by = name_id.name_qualifier().filter(|qualifier| *qualifier != issuer).unwrap_or_default();
+    let to = name_id.sp_name_qualifier().filter(|qualifier| *qualifier != own_entity_id).unwrap_or_default();
+    Some(format!("v1:{}", hash(&["account", name, id, issuer, format, by, to, name_id.value()])))
+}
+
 /// Leaves out who it is, which a log should not have.
 impl fmt::Debug for User {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("User")
+            .field("tenant", &self.tenant)
             .field("issuer", &self.issuer)
             .field("expires_at", &self.expires_at)
             .finish_non_exhaustive()

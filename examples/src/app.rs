@@ -4,7 +4,7 @@ use axum::{Router, response::Html, routing::get};
 use sealwax_axum::saml::{Document, Error, IdentityProvider, Metadata, PrivateKey, ServiceProvider, Timestamp};
 use sealwax_axum::{Sso, User};
 
-use crate::escape;
+use crate::common::escape;
 
 pub(crate) fn router(url: &str, provider_metadata: &str, key: PrivateKey) -> Result<Router, Error> {
     let metadata = Metadata::from_unsigned(&Document::new(provider_metadata.as_bytes())?, Timestamp::now())?;

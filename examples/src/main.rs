@@ -3,12 +3,12 @@
 //! `cargo run -p sealwax-examples [APP_PORT PROVIDER_PORT]`
 
 mod app;
+mod common;
 mod provider;
 
 use std::error::Error;
 
-use sealwax_saml::PrivateKey;
-use tokio::net::TcpListener;
+use crate::common::{key, listen};
 
 #[tokio::main]
 async fn main() -> std::process::ExitCode {
@@ -31,19 +31,4 @@ async fn run() -> Result<(), Box<dyn Error>> {
     println!("Open {app_url}/");
     tokio::try_join!(axum::serve(app_listener, app), axum::serve(provider_listener, provider.router()))?;
     Ok(())
-}
-
-async fn listen(argument: usize, default: &str) -> Result<TcpListener, String> {
-    let port = std::env::args().nth(argument).unwrap_or_else(|| default.into());
-    TcpListener::bind(format!("127.0.0.1:{port}")).await.map_err(|fault| format!("cannot listen on {port:?}: {fault}"))
-}
-
-/// These keys are public. Never use them for anything else.
-fn key(name: &str) -> Result<PrivateKey, Box<dyn Error>> {
-    let read = |ending| std::fs::read(format!("{}/../tests/keys/{name}.{ending}", env!("CARGO_MANIFEST_DIR")));
-    Ok(PrivateKey::load(read("key")?)?.with_certificate(read("crt")?)?)
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
 }

@@ -3,16 +3,15 @@
 use std::{collections::HashMap, sync::Arc};
 
 use axum::extract::{Form, RawQuery, State};
-use axum::http::{StatusCode, header};
-use axum::response::{Html, IntoResponse, Redirect, Response};
+use axum::response::{Html, Response};
 use axum::{Router, routing::get};
 use sealwax_saml::issuing::{Claims, Issuer, RelyingParty};
 use sealwax_saml::{
-    Attribute, Binding, Delivery, Endpoint, Error, Limits, MemoryReplayStore, Message, NameId, PrivateKey, PublicKey,
-    Status, SystemRandom, Timestamp,
+    Attribute, Binding, Endpoint, Error, MemoryReplayStore, NameId, PrivateKey, PublicKey, Status, SystemRandom,
+    Timestamp,
 };
 
-use crate::escape;
+use crate::common::{Fault, deliver, escape, message};
 
 pub(crate) struct Provider {
     issuer: Issuer,
@@ -66,34 +65,4 @@ async fn log_out(State(provider): State<Arc<Provider>>, query: RawQuery) -> Resu
     let (logout, now) = (provider.issuer.single_logout(), Timestamp::now());
     let request = logout.validate_request(&message(query)?, now)?.allow_retry(&provider.replays);
     Ok(deliver(logout.respond(&request, &Status::success(), now, &SystemRandom)?.sign(&provider.key)?))
-}
-
-fn message(RawQuery(query): RawQuery) -> Result<Message<'static>, Error> {
-    Message::from_query(&query.unwrap_or_default(), Limits::message())
-}
-
-fn deliver(delivery: Delivery) -> Response {
-    let no_store = [(header::CACHE_CONTROL, "no-store")];
-    match delivery {
-        Delivery::Redirect(url) => (no_store, Redirect::to(&url)).into_response(),
-        Delivery::Post(form) => {
-            let policy = [(header::CONTENT_SECURITY_POLICY, form.content_security_policy())];
-            (no_store, policy, Html(form.to_html())).into_response()
-        }
-    }
-}
-
-/// Shown in full, as plain text. A real provider would log it instead.
-struct Fault(Error);
-
-impl From<Error> for Fault {
-    fn from(error: Error) -> Self {
-        Self(error)
-    }
-}
-
-impl IntoResponse for Fault {
-    fn into_response(self) -> Response {
-        (StatusCode::BAD_REQUEST, format!("{}: {}", self.0.code(), self.0)).into_response()
-    }
 }

@@ -19,6 +19,25 @@ use crate::user::User;
 #[derive(Clone)]
 struct FoundBy(Arc<App>);
 
+/// Marks a request to an application with tenants, at an address that is no tenant's.
+#[derive(Clone)]
+pub(crate) struct NoTenant;
+
+fn lacks_tenant(extensions: &Extensions) -> bool {
+    extensions.get::<NoTenant>().is_some() && extensions.get::<Arc<App>>().is_none()
+}
+
+/// The application or tenant that one of our routes was reached in.
+pub(super) struct Current(pub(super) Arc<App>);
+
+impl<S: Sync> FromRequestParts<S> for Current {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Refusal> {
+        parts.extensions.get().cloned().map(Self).ok_or_else(Refusal::no_tenant)
+    }
+}
+
 pub(super) fn visitor(extensions: &Extensions) -> Result<Visitor<'_>, Error> {
     let (Some(app), Some(session)) = (extensions.get::<Arc<App>>(), extensions.get::<Session>()) else {
         return Err(error!(Config, "this route has no single sign-on or no session; call Sso::attach last"));
@@ -37,6 +56,9 @@ impl<S: Sync> OptionalFromRequestParts<S> for User {
         }
         if let Some(user) = parts.extensions.get::<Self>() {
             return Ok(Some(user.clone()));
+        }
+        if lacks_tenant(&parts.extensions) {
+            return Ok(None);
         }
         let user = visitor(&parts.extensions)?.user().await?;
         if let Some((user, owner)) = user.clone().zip(owner) {
@@ -58,6 +80,9 @@ impl<S: Sync> FromRequestParts<S> for User {
 
 /// A script or an image cannot follow a login, and a form would lose its fields.
 fn ask_to_log_in(parts: &Parts) -> Response {
+    if lacks_tenant(&parts.extensions) {
+        return Refusal::no_tenant().into_response();
+    }
     let navigates = matches!(parts.method, Method::GET | Method::HEAD)
         && parts.headers.get("sec-fetch-mode").is_none_or(|mode| mode == "navigate");
     let Some(app) = parts.extensions.get::<Arc<App>>().filter(|_| navigates) else {

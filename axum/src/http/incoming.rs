@@ -1,5 +1,7 @@
 //! Taking a SAML message from a request.
 
+use std::sync::Arc;
+
 use axum::body::Bytes;
 use axum::extract::Request;
 use axum::http::Method;
@@ -38,7 +40,7 @@ impl Incoming {
                 Self::Form(form) => Message::from_form(&form, limits)?,
                 Self::Query(query) => Message::from_query(&query, limits)?,
             };
-            Ok(Received { in_response_to: message.unverified_in_response_to(), message })
+            Ok(Received { in_response_to: message.unverified_in_response_to(), message: Arc::new(message) })
         };
         app.workers.run(decode).await
     }

@@ -2,7 +2,7 @@
 
 pub(crate) mod body;
 mod cookies;
-mod extract;
+pub(crate) mod extract;
 mod incoming;
 mod page;
 pub(crate) mod refusal;

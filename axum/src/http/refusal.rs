@@ -1,11 +1,15 @@
 //! Refusals: the reason goes to the log, and the browser gets only a reference to it.
 
+use std::{fmt, sync::Arc};
+
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use sealwax_saml::{Error, ErrorCode};
+use sealwax_saml::c14n::error;
+use sealwax_saml::{Error, ErrorCode, Message};
 
 use super::page::{page, protect};
 use crate::secret::random_token;
+use crate::steps::login::Refused;
 
 /// Why a request was refused. It is logged, and left in the response's extensions for a page of your own.
 ///
@@ -20,17 +24,28 @@ use crate::secret::random_token;
 ///     }
 /// }
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Refusal {
     error: Error,
     status: StatusCode,
     reference: String,
+    /// A Response, and where its login was to lead.
+    login: Option<Arc<(Arc<Message<'static>>, Option<String>)>>,
 }
 
 impl Refusal {
     pub(crate) fn new(status: StatusCode, error: Error) -> Self {
         let reference = random_token::<8>().unwrap_or_else(|_| "none".into());
-        Self { error, status, reference }
+        Self { error, status, reference, login: None }
+    }
+
+    /// The same for a name that was never a tenant's, one that no longer is, and one that cannot be.
+    pub(crate) fn no_tenant() -> Self {
+        Self::new(StatusCode::NOT_FOUND, error!(Destination, "there is no tenant at this address"))
+    }
+
+    pub(super) fn of_login(Refused { error, return_to }: Refused, message: Arc<Message<'static>>) -> Self {
+        Self { login: Some(Arc::new((message, return_to))), ..error.into() }
     }
 
     /// Every fault of a message has the one status `invalid`, so that the status is no oracle.
@@ -53,6 +68,26 @@ impl Refusal {
     pub fn error(&self) -> &Error {
         &self.error
     }
+
+    /// The Response that was refused at the ACS URL, if it could be decoded. It is for `saml::Explainer`.
+    pub fn unverified_message(&self) -> Option<&Message<'static>> {
+        self.login.as_ref().map(|login| &*login.0)
+    }
+
+    /// The return address of the pending login that the Response claims to answer. By a secret in it, you can tell an
+    /// administrator's test login from all others.
+    pub fn return_to(&self) -> Option<&str> {
+        self.login.as_ref()?.1.as_deref()
+    }
+}
+
+/// Leaves out the message, which is about a person.
+impl fmt::Debug for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { error, status, reference, .. } = self;
+        let mut fields = f.debug_struct("Refusal");
+        fields.field("error", error).field("status", status).field("reference", reference).finish_non_exhaustive()
+    }
 }
 
 impl From<Error> for Refusal {
@@ -72,6 +107,7 @@ impl IntoResponse for Refusal {
         let (title, advice) = match self.status {
             StatusCode::SERVICE_UNAVAILABLE => ("Login is unavailable", "Try again in a moment."),
             StatusCode::UNAUTHORIZED => ("Not logged in", "Log in and try again."),
+            StatusCode::NOT_FOUND => ("Nothing is here", "Check the address."),
             StatusCode::FORBIDDEN => ("Not allowed", "Ask for access if you need it."),
             _ => ("That did not work", "Go back to the application and start again."),
         };

@@ -1,10 +1,10 @@
 //! The routes: each reads a request, calls a step and writes its result.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::collections::BTreeSet;
 
 use axum::Router;
-use axum::extract::{Request, State};
-use axum::http::{HeaderMap, Uri, header};
+use axum::extract::Request;
+use axum::http::{HeaderMap, StatusCode, Uri, header};
 use axum::middleware::map_response;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::{get, post};
@@ -12,7 +12,7 @@ use sealwax_saml::c14n::error;
 use sealwax_saml::{Delivery, Error};
 
 use super::cookies::BrowserCookie;
-use super::extract::visitor;
+use super::extract::{Current, visitor};
 use super::incoming::Incoming;
 use super::page::{escape, page, protect};
 use super::refusal::Refusal;
@@ -20,31 +20,41 @@ use crate::site::Site;
 use crate::steps::app::App;
 use crate::steps::{login, logout};
 
-type Shared = State<Arc<App>>;
-
-pub(crate) fn router<S: Clone + Send + Sync + 'static>(app: &Arc<App>) -> Router<S> {
-    let site = &app.site;
-    let mut router = Router::new()
-        .route(&site.login, get(start_login))
-        .route(&site.finish, get(finish_login))
-        .route(&site.logout, post(start_logout))
-        .route(&site.metadata, get(metadata));
-    for path in site.consumers.iter().map(|consumer| &consumer.path).collect::<BTreeSet<_>>() {
-        router = router.route(path, post(take_login));
-    }
-    if app.settings.signing_key.is_some() {
-        router = router.route(&site.slo, get(take_logout).post(take_logout));
-    }
-    router.route_layer(map_response(async |response| protect(response))).with_state(app.clone())
+pub(crate) fn router<S: Clone + Send + Sync + 'static>(app: &App) -> Router<S> {
+    let Site { login, finish, logout, metadata, slo, consumers, .. } = &app.site;
+    let consumers = consumers.iter().map(|consumer| &consumer.path).collect();
+    at([login, finish, logout, metadata], consumers, app.settings.signing_key.as_ref().map(|_| slo))
 }
 
-async fn metadata(State(app): Shared) -> impl IntoResponse {
+/// `folder` is a pattern that every tenant's own matches.
+pub(crate) fn for_tenants<S: Clone + Send + Sync + 'static>(folder: &str) -> Router<S> {
+    let [login, finish, logout, metadata, acs, slo] =
+        &["login", "finish", "logout", "metadata", "acs", "slo"].map(|name| format!("{folder}/{name}"));
+    at([login, finish, logout, metadata], [acs].into(), Some(slo))
+}
+
+fn at<S: Clone + Send + Sync + 'static>(
+    [login, finish, logout, own_metadata]: [&String; 4],
+    consumers: BTreeSet<&String>,
+    slo: Option<&String>,
+) -> Router<S> {
+    let router = Router::new()
+        .route(login, get(start_login))
+        .route(finish, get(finish_login))
+        .route(logout, post(start_logout))
+        .route(own_metadata, get(metadata));
+    let router = consumers.into_iter().fold(router, |router, path| router.route(path, post(take_login)));
+    let router = slo.into_iter().fold(router, |router, path| router.route(path, get(take_logout).post(take_logout)));
+    router.route_layer(map_response(async |response| protect(response)))
+}
+
+async fn metadata(Current(app): Current) -> impl IntoResponse {
     ([(header::CONTENT_TYPE, "application/samlmetadata+xml")], app.metadata.clone())
 }
 
-async fn start_login(State(app): Shared, uri: Uri, headers: HeaderMap) -> Result<Response, Refusal> {
+async fn start_login(Current(app): Current, uri: Uri, headers: HeaderMap) -> Result<Response, Refusal> {
     let (site, return_to) = (&app.site, app.return_url(parameter(&uri, "return_to").as_deref()));
-    let Some(provider) = login::choose_provider(&app, parameter(&uri, "provider"))? else {
+    let Some(provider) = login::choose_provider(&app, parameter(&uri, "provider")).await? else {
         return Ok(choice_of_providers(&app, &return_to));
     };
     let cookie = BrowserCookie::all(site, &headers).into_iter().next().map_or_else(|| BrowserCookie::new(site), Ok)?;
@@ -63,23 +73,24 @@ fn choice_of_providers(app: &App, return_to: &str) -> Response {
 }
 
 /// The provider's POST is cross-site, so it brings no `SameSite=Lax` cookie. The redirect's GET does.
-async fn take_login(State(app): Shared, request: Request) -> Result<Response, Refusal> {
-    let message = Incoming::read(&app, request).await?.decode(&app).await?;
-    let new_cookie = BrowserCookie::new(&app.site)?;
-    let (ticket, is_unsolicited) = login::take(&app, message, new_cookie.fingerprint()).await?;
+async fn take_login(Current(app): Current, request: Request) -> Result<Response, Refusal> {
+    let received = Incoming::read(&app, request).await?.decode(&app).await?;
+    let (message, new_cookie) = (received.message.clone(), BrowserCookie::new(&app.site)?);
+    let taken = login::take(&app, received, new_cookie.fingerprint()).await;
+    let (ticket, is_unsolicited) = taken.map_err(|refused| Refusal::of_login(refused, message))?;
     let cookie = is_unsolicited.then_some(new_cookie);
     let cookie = cookie.map(|cookie| cookie.header(&app.site, login::ARRIVAL_LIFETIME));
     Ok((cookie, Redirect::to(&format!("{}?ticket={ticket}", app.site.finish))).into_response())
 }
 
-async fn finish_login(request: Request) -> Result<Redirect, Refusal> {
+async fn finish_login(Current(app): Current, request: Request) -> Result<Redirect, Refusal> {
     let (parts, _) = request.into_parts();
     let (visitor, ticket) = (visitor(&parts.extensions)?, parameter(&parts.uri, "ticket").unwrap_or_default());
-    let browsers = BrowserCookie::fingerprints(&visitor.app.site, &parts.headers);
+    let browsers = BrowserCookie::fingerprints(&app.site, &parts.headers);
     Ok(Redirect::to(&login::finish(visitor, &ticket, &browsers).await?))
 }
 
-async fn start_logout(State(app): Shared, request: Request) -> Result<Response, Refusal> {
+async fn start_logout(Current(app): Current, request: Request) -> Result<Response, Refusal> {
     let (parts, _) = request.into_parts();
     check_same_origin(&app.site, &parts.headers)?;
     let return_to = app.return_url(parameter(&parts.uri, "return_to").as_deref());
@@ -96,7 +107,11 @@ fn check_same_origin(site: &Site, headers: &HeaderMap) -> Result<(), Error> {
 }
 
 /// Needs no cookie, since a cross-site POST or frame brings none.
-async fn take_logout(State(app): Shared, request: Request) -> Result<Response, Refusal> {
+async fn take_logout(Current(app): Current, request: Request) -> Result<Response, Refusal> {
+    if app.settings.signing_key.is_none() {
+        let reason = error!(Config, "single logout is off, since the tenant has no signing key");
+        return Err(Refusal::new(StatusCode::NOT_FOUND, reason));
+    }
     let incoming = Incoming::read(&app, request).await?;
     let is_answer = incoming.is_answer();
     Ok(send(match incoming.decode(&app).await {

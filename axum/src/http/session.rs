@@ -9,6 +9,8 @@ use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use cookie::{Cookie, SameSite};
 use sealwax_saml::c14n::error;
+use tower_layer::Layer;
+use tower_service::Service;
 use tower_sessions::session::Id;
 use tower_sessions::{Expiry, SessionManagerLayer};
 
@@ -22,6 +24,11 @@ use crate::steps::app::App;
 const BROWSER_SESSION_LIFETIME: Duration = Duration::from_secs(14 * 24 * 60 * 60);
 
 pub(crate) fn add_layer<S: Clone + Send + Sync + 'static>(app: &Arc<App>, router: Router<S>) -> Router<S> {
+    let run = async |State(app), request, next| run_in_layer(app, request, next).await;
+    router.layer(from_fn_with_state(app.clone(), run))
+}
+
+fn layer(app: &App) -> SessionManagerLayer<Sessions> {
     let (site, name) = (&app.site, app.site.cookie_name("session"));
     let sessions = Sessions { records: app.records.clone(), lifetime: app.settings.session_lifetime };
     let expiry = match sessions.lifetime.try_into() {
@@ -29,13 +36,15 @@ pub(crate) fn add_layer<S: Clone + Send + Sync + 'static>(app: &Arc<App>, router
         _ => Expiry::OnSessionEnd,
     };
     let layer = SessionManagerLayer::new(sessions).with_name(name).with_expiry(expiry);
-    let layer = layer.with_secure(site.is_https).with_same_site(SameSite::Lax);
-    router.layer((from_fn_with_state(app.clone(), around_layer), layer))
+    layer.with_secure(site.is_https).with_same_site(SameSite::Lax)
 }
 
-async fn around_layer(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
+/// The layer is made for each request, since only the request says which tenant's cookie and records it is for.
+pub(crate) async fn run_in_layer(app: Arc<App>, request: Request, next: Next) -> Response {
     let is_ours = [&app.site.finish, &app.site.logout].iter().any(|path| *path == request.uri().path());
-    let mut response = next.run(adopt_plain_cookie(&app, request).await).await;
+    let request = adopt_plain_cookie(&app, request).await;
+    // `Next` is always ready.
+    let Ok(mut response) = layer(&app).layer(next).call(request).await;
     // The layer answers its own failure with a blank page.
     if is_ours && response.status().is_server_error() && response.extensions().get::<Refusal>().is_none() {
         return Refusal::from(error!(Store, "the session cannot be saved")).into_response();
@@ -61,7 +70,7 @@ fn secure_removal(name: &str, response: &mut Response) {
 /// A session under a key of version 1 has a cookie with the plain name, which may also be another application's.
 async fn adopt_plain_cookie(app: &App, mut request: Request) -> Request {
     let (own, plain) = (app.site.cookie_name("session"), app.site.plain_cookie_name("session"));
-    if own == plain {
+    if own == plain || app.tenancy.is_some() {
         return request;
     }
     let find = |name: &str, request: &Request| cookies(request.headers()).find(|cookie| cookie.name() == name);

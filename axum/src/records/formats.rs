@@ -13,6 +13,9 @@ pub(crate) trait Record: Serialize + DeserializeOwned {
     const KIND: &'static str;
     /// The version that is written. Every earlier one is read.
     const VERSION: u8;
+    /// Whether every term of a tenant's name sees it, as a logout on a node that is behind must. Such a record grants
+    /// nothing by itself: a login is reached only through a ticket or a session, which count in one term.
+    const OUTLASTS_TERM: bool = false;
 
     fn expires_at(&self) -> Timestamp;
 }
@@ -110,6 +113,15 @@ pub(crate) struct StoredSession {
     pub(crate) expires_at: Timestamp,
 }
 
+/// What a [term](super::term) of a tenant's name stands for, in a group for that name.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredTerm {
+    pub(crate) number: u64,
+    pub(crate) identity: String,
+    #[serde(with = "time")]
+    pub(crate) expires_at: Timestamp,
+}
+
 impl Record for Pending {
     const KIND: &'static str = PENDING;
     const VERSION: u8 = 1;
@@ -120,10 +132,11 @@ impl Record for Pending {
 }
 
 macro_rules! records {
-    ($($record:ty = $kind:literal $version:literal),*) => {$(
+    ($($record:ty = $kind:literal $version:literal $(outlasts $outlasts:literal)?),*) => {$(
         impl Record for $record {
             const KIND: &'static str = $kind;
             const VERSION: u8 = $version;
+            $(const OUTLASTS_TERM: bool = $outlasts;)?
 
             fn expires_at(&self) -> Timestamp {
                 self.expires_at
@@ -133,11 +146,12 @@ macro_rules! records {
 }
 records!(
     Arrival = "arrival" 1,
-    StoredLogin = "login" 2,
-    LoginSummary = "login" 2,
+    StoredLogin = "login" 2 outlasts true,
+    LoginSummary = "login" 2 outlasts true,
     Leaving = "leaving" 1,
-    PastLogout = "logout" 1,
-    StoredSession = "session" 1
+    PastLogout = "logout" 1 outlasts true,
+    StoredSession = "session" 1,
+    StoredTerm = "term" 1 outlasts true
 );
 
 #[derive(Serialize, Deserialize)]
@@ -223,6 +237,7 @@ mod tests {
         assert_stable::<LoginSummary>(include_str!("../../tests/stored/login-summary-v2.json"));
         assert_stable::<Leaving>(include_str!("../../tests/stored/leaving-v1.json"));
         assert_stable::<PastLogout>(include_str!("../../tests/stored/logout-v1.json"));
+        assert_stable::<StoredTerm>(include_str!("../../tests/stored/term-v1.json"));
         assert_stable::<StoredSession>(include_str!("../../tests/stored/session-v1.json"));
     }
 

@@ -4,3 +4,4 @@ pub(crate) mod formats;
 pub(crate) mod login;
 pub(crate) mod scoped;
 pub(crate) mod sessions;
+pub(crate) mod term;

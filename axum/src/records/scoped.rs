@@ -2,41 +2,86 @@
 //!
 //! A key of version 2 holds our entity ID and ACS URL, so a record counts only where it was written. A key of
 //! version 1 lacks the URL. Its record is used until it ends, unless another application is known to share the ID.
+//! A tenant's key has version 3, and also holds its [term](super::term).
 
 use std::sync::Arc;
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::{Error, ServiceProvider, Timestamp};
 
-use super::formats::{LoginSummary, Record, StoredLogin, decode, encode};
+use super::formats::{LoginSummary, Record, StoredLogin, StoredTerm, decode, encode};
 use super::login::MOST_PER_SUBJECT;
 use crate::clock::Clock;
 use crate::secret::hash;
-use crate::store::backend::{Group, Item, Key};
+use crate::store::backend::{Group, Item, Key, Owner};
+use crate::store::replays::Replays;
 use crate::store::shared::{Entity, Store};
 
 /// A logout loads the summaries of all a subject's logins.
 const MOST_SUMMARY_BYTES: usize = 4096;
+/// A tenant's share has this much for each login, and room for one of the largest.
+const AVERAGE_BYTES: usize = 8 << 10;
+const SPARE_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Version {
     One = 1,
     Two = 2,
+    Three = 3,
 }
 
 #[derive(Clone)]
 pub(crate) struct Records {
-    pub(crate) store: Store,
+    store: Store,
     entity_id: String,
     acs_url: String,
-    entity: Arc<Entity>,
+    scope: Scope,
     clock: Clock,
+}
+
+#[derive(Clone)]
+enum Scope {
+    Application(Arc<Entity>),
+    /// A name, whoever has it. Only what outlasts a term is kept in this scope.
+    Name,
+    Tenant(Arc<TenantScope>),
+}
+
+struct TenantScope {
+    term: String,
+    /// The tenant, so that a later one of the same name begins with an empty share.
+    records: Owner,
+    /// The name, so that a response stays used whatever becomes of the tenant.
+    replays: Owner,
 }
 
 impl Records {
     pub(crate) fn new(store: Store, sp: &ServiceProvider, clock: Clock) -> Self {
         let entity = store.register(sp.entity_id(), sp.acs_url());
-        Self { store, entity_id: sp.entity_id().into(), acs_url: sp.acs_url().into(), entity, clock }
+        Self { scope: Scope::Application(entity), ..Self::of_name(store, sp, clock) }
+    }
+
+    pub(crate) fn of_name(store: Store, sp: &ServiceProvider, clock: Clock) -> Self {
+        Self { store, entity_id: sp.entity_id().into(), acs_url: sp.acs_url().into(), scope: Scope::Name, clock }
+    }
+
+    pub(crate) fn in_term(self, term: String, tenant_id: &str, logins: usize) -> Self {
+        let owner =
+            |name: &str| Owner::new(name, logins, logins.saturating_mul(AVERAGE_BYTES).saturating_add(SPARE_BYTES));
+        let (records, replays) = (owner(&hash(&[&self.entity_id, tenant_id])), owner(&self.entity_id));
+        Self { scope: Scope::Tenant(Arc::new(TenantScope { term, records, replays })), ..self }
+    }
+
+    pub(crate) fn entity_id(&self) -> &str {
+        &self.entity_id
+    }
+
+    pub(crate) fn acs_url(&self) -> &str {
+        &self.acs_url
+    }
+
+    pub(crate) fn replays(&self) -> Replays<'_> {
+        self.store.replays(self.tenant().map(|tenant| &tenant.replays))
     }
 
     /// Tells this application from any other.
@@ -46,7 +91,7 @@ impl Records {
 
     /// `group` is a group's name and its largest size.
     pub(crate) async fn put<R: Record>(&self, id: &str, record: &R, group: Option<(&str, usize)>) -> Result<(), Error> {
-        self.store.backend().put(self.item(Version::Two, id, record, group)?, self.now()).await
+        self.store.backend().put(self.item(self.version(), id, record, group)?, self.now()).await
     }
 
     /// As `put`, for a record that may exist. It stays under its key, so that no older copy can outlive it.
@@ -56,7 +101,7 @@ impl Records {
         record: &R,
         group: Option<(&str, usize)>,
     ) -> Result<(), Error> {
-        let version = if self.has_version_1::<R>(id).await? { Version::One } else { Version::Two };
+        let version = if self.has_version_1::<R>(id).await? { Version::One } else { self.version() };
         self.store.backend().put(self.item(version, id, record, group)?, self.now()).await
     }
 
@@ -67,7 +112,7 @@ impl Records {
         group: Option<&str>,
         most_bytes: usize,
     ) -> Result<(), Error> {
-        let item = self.item(Version::Two, &login.id, login, group.map(|group| (group, MOST_PER_SUBJECT)))?;
+        let item = self.item(self.version(), &login.id, login, group.map(|group| (group, MOST_PER_SUBJECT)))?;
         let summary = encode(summary)?;
         if summary.len() > MOST_SUMMARY_BYTES {
             let found = summary.len();
@@ -118,15 +163,31 @@ impl Records {
 
     pub(crate) async fn has_version_1<R: Record>(&self, id: &str) -> Result<bool, Error> {
         let key = self.key::<R>(Version::One, id);
-        Ok(!self.entity.is_shared() && self.store.backend().get(&key, self.now()).await?.is_some())
+        Ok(self.reads_version_1() && self.store.backend().get(&key, self.now()).await?.is_some())
     }
 
     pub(crate) fn now(&self) -> Timestamp {
         (self.clock)()
     }
 
+    pub(crate) fn clock(&self) -> Clock {
+        self.clock.clone()
+    }
+
+    fn tenant(&self) -> Option<&TenantScope> {
+        if let Scope::Tenant(tenant) = &self.scope { Some(tenant) } else { None }
+    }
+
+    fn version(&self) -> Version {
+        if let Scope::Application(_) = self.scope { Version::Two } else { Version::Three }
+    }
+
+    fn reads_version_1(&self) -> bool {
+        matches!(&self.scope, Scope::Application(entity) if !entity.is_shared())
+    }
+
     fn versions(&self) -> impl Iterator<Item = Version> + use<> {
-        [Version::Two].into_iter().chain((!self.entity.is_shared()).then_some(Version::One))
+        [self.version()].into_iter().chain(self.reads_version_1().then_some(Version::One))
     }
 
     /// A store may keep a record for longer than it is valid.
@@ -143,13 +204,19 @@ impl Records {
     ) -> Result<Item, Error> {
         let (key, expires_at) = (self.key::<R>(version, id), record.expires_at());
         let group = group.map(|(name, most)| Group { key: self.key::<R>(version, name), most });
-        Ok(Item { key, value: encode(record)?, summary: None, expires_at, group, share: None })
+        // A name's terms are few, and a full share must not keep one from ending.
+        let share = self.tenant().filter(|_| R::KIND != StoredTerm::KIND).and_then(|it| it.records.share(R::KIND));
+        Ok(Item { key, value: encode(record)?, summary: None, expires_at, group, share })
     }
 
     fn key<R: Record>(&self, version: Version, id: &str) -> Key {
         let hash = match version {
             Version::One => hash(&[&self.entity_id, id]),
             Version::Two => hash(&[&self.entity_id, &self.acs_url, id]),
+            Version::Three => {
+                let term = self.tenant().filter(|_| !R::OUTLASTS_TERM).map_or("", |tenant| &tenant.term);
+                hash(&[&self.entity_id, &self.acs_url, term, id])
+            }
         };
         Key { kind: R::KIND, version: version as u8, hash }
     }
@@ -171,5 +238,8 @@ mod tests {
         // printf 6:urn:sp14:https://sp/acs9:_request1 | sha256sum
         let expected = key(2, "9fb74abd56597126603c66fa7f3931bc615e9ff4dd7defa95d4f1556a95ee168");
         assert_eq!(records.key::<Pending>(Version::Two, "_request1"), expected);
+        // printf 6:urn:sp14:https://sp/acs1:t9:_request1 | sha256sum
+        let expected = key(3, "0ad4ec927b6e938f2a90e61f17bf9306fa88225082f4784c3a87012f9994dd70");
+        assert_eq!(records.in_term("t".into(), "id", 1).key::<Pending>(Version::Three, "_request1"), expected);
     }
 }

@@ -7,14 +7,17 @@ use sealwax_saml::{
     AuthnRequest, Delivery, Error, Message, Outgoing, ReturnUrls, ServiceProvider, SigningKey, Timestamp,
 };
 
+use super::tenancy::{REPLAY_MEMORY, Tenancy};
 use crate::records::formats::Pending;
 use crate::records::scoped::Records;
 use crate::site::Site;
+use crate::store::replays::Replays;
 use crate::trust::providers::Providers;
 use crate::workers::Workers;
 
 const LONGEST_RETURN_URL: usize = 2048;
 
+#[derive(Clone)]
 pub(crate) struct Settings {
     pub(crate) signing_key: Option<Arc<dyn SigningKey>>,
     pub(crate) request: AuthnRequest,
@@ -23,11 +26,27 @@ pub(crate) struct Settings {
     pub(crate) session_lifetime: Duration,
     pub(crate) pending_limit: usize,
     pub(crate) body_limit: usize,
+    pub(crate) has_chooser: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            signing_key: None,
+            request: AuthnRequest::new(),
+            return_urls: ReturnUrls::new(),
+            home: "/".into(),
+            session_lifetime: Duration::from_secs(8 * 60 * 60),
+            pending_limit: 50_000,
+            body_limit: 1024 * 1024,
+            has_chooser: true,
+        }
+    }
 }
 
 /// A message, and the ID of the request that it claims to answer.
 pub(crate) struct Received {
-    pub(crate) message: Message<'static>,
+    pub(crate) message: Arc<Message<'static>>,
     pub(crate) in_response_to: Option<String>,
 }
 
@@ -38,11 +57,29 @@ pub(crate) struct App {
     pub(crate) providers: Arc<Providers>,
     pub(crate) records: Records,
     pub(crate) workers: Workers,
+    pub(crate) tenancy: Option<Tenancy>,
 }
 
 impl App {
     pub(crate) fn service_provider(&self) -> Arc<ServiceProvider> {
         self.providers.current()
+    }
+
+    /// The same, for a step that needs a provider: a tenant's metadata is fetched first if that is due.
+    pub(crate) async fn trusted(&self) -> Arc<ServiceProvider> {
+        if let Some(tenancy) = &self.tenancy {
+            tenancy.supply.refresh_if_due().await;
+        }
+        self.service_provider()
+    }
+
+    pub(crate) fn why_no_provider(&self) -> Error {
+        let problem = self.tenancy.as_ref().and_then(|tenancy| tenancy.supply.problem());
+        problem.unwrap_or_else(|| error!(Config, "no identity provider is configured, or each is withdrawn"))
+    }
+
+    pub(super) fn replays(&self) -> Replays<'_> {
+        self.records.replays().kept_for(if self.tenancy.is_some() { REPLAY_MEMORY } else { Duration::ZERO })
     }
 
     pub(crate) fn return_url(&self, wanted: Option<&str>) -> String {

@@ -1,7 +1,7 @@
 //! A login in three steps: the request, the provider's answer, and the browser coming for it with its cookies.
 //! Only in the last does anyone become logged in. Any fault of the store fails the login.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use sealwax_saml::c14n::{Quoted, error, trim};
 use sealwax_saml::{AuthnRequest, Delivery, Error, ErrorCode, Login, Message, ServiceProvider, SystemRandom};
@@ -16,13 +16,16 @@ use crate::secret::random_token;
 pub(crate) const ARRIVAL_LIFETIME: Duration = Duration::from_secs(5 * 60);
 
 /// The entity ID of the provider to ask, or `None` if the user must choose.
-pub(crate) fn choose_provider(app: &App, wanted: Option<String>) -> Result<Option<String>, Error> {
-    let sp = app.service_provider();
+pub(crate) async fn choose_provider(app: &App, wanted: Option<String>) -> Result<Option<String>, Error> {
+    let sp = app.trusted().await;
     match (wanted, sp.identity_providers().next()) {
         (Some(id), _) => expect_trusted(&sp, &id).map(|()| Some(id)),
-        (None, Some(_)) if app.providers.are_several() => Ok(None),
+        (None, Some(_)) if app.providers.are_several() => match app.settings.has_chooser {
+            true => Ok(None),
+            false => Err(error!(Issuer, "the login names no provider, and the chooser is off; link to Sso::login_url")),
+        },
         (None, Some(only)) => Ok(Some(only.entity_id().into())),
-        (None, None) => Err(error!(Config, "no identity provider is configured, or each is withdrawn")),
+        (None, None) => Err(app.why_no_provider()),
     }
 }
 
@@ -48,40 +51,56 @@ pub(crate) async fn start(
     Ok((delivery, needed_for))
 }
 
+/// Why a Response was refused, and where the login that it claims to answer was to lead.
+pub(crate) struct Refused {
+    pub(crate) error: Error,
+    pub(crate) return_to: Option<String>,
+}
+
+impl From<Error> for Refused {
+    fn from(error: Error) -> Self {
+        Self { error, return_to: None }
+    }
+}
+
 /// Takes a provider's Response. Returns a ticket for [`finish`], and whether the login is tied to `poster`, the
 /// fingerprint of a new cookie: no browser started an unsolicited login, so it is tied to the one that posts it.
-pub(crate) async fn take(app: &App, received: Received, poster: String) -> Result<(String, bool), Error> {
+pub(crate) async fn take(app: &App, received: Received, poster: String) -> Result<(String, bool), Refused> {
     let Received { message, in_response_to } = received;
     let not_pending = match in_response_to {
         None => None,
         Some(id) => match app.find_pending(&id).await {
-            Ok(pending) => return Ok((take_answer(app, message, pending).await?, false)),
+            Ok(pending) => {
+                let return_to = Some(pending.return_to.clone());
+                let ticket = take_answer(app, message, pending).await.map_err(|error| Refused { error, return_to })?;
+                return Ok((ticket, false));
+            }
             Err(fault) if fault.code() == ErrorCode::InResponseTo => Some(fault),
-            Err(fault) => return Err(fault),
+            Err(fault) => return Err(fault.into()),
         },
     };
     // An ID that is not pending may be one that the provider made up, and is allowed to.
     match (take_unsolicited(app, message, poster).await, not_pending) {
         (Err(fault), Some(not_pending)) if matches!(fault.code(), ErrorCode::InResponseTo | ErrorCode::Issuer) => {
-            Err(error!(InResponseTo, "{not_pending}; nor does it pass as unsolicited: {fault}"))
+            Err(error!(InResponseTo, "{not_pending}; nor does it pass as unsolicited: {fault}").into())
         }
         (outcome, _) => Ok((outcome?, true)),
     }
 }
 
-async fn take_answer(app: &App, message: Message<'static>, pending: Pending) -> Result<String, Error> {
+async fn take_answer(app: &App, message: Arc<Message<'static>>, pending: Pending) -> Result<String, Error> {
     let (id, Pending { request, browser, return_to }) = (&pending.request.id().to_owned(), pending);
-    let (sp, now) = (app.service_provider(), app.now());
+    let (sp, now) = (app.trusted().await, app.now());
     let validated = app.workers.run(move || sp.validate_response(&message, &request, now)).await?;
-    let login = validated.check_replay_async(&app.records.store).await?;
+    let login = validated.check_replay_async(&app.replays()).await?;
     app.records.take::<Pending>(id).await?;
     await_browser(app, &login, browser, return_to).await
 }
 
-async fn take_unsolicited(app: &App, message: Message<'static>, browser: String) -> Result<String, Error> {
-    let (sp, now, return_to) = (app.service_provider(), app.now(), app.return_url(message.relay_state()));
+async fn take_unsolicited(app: &App, message: Arc<Message<'static>>, browser: String) -> Result<String, Error> {
+    let (sp, now, return_to) = (app.trusted().await, app.now(), app.return_url(message.relay_state()));
     let validated = app.workers.run(move || sp.validate_unsolicited_response(&message, now)).await?;
-    await_browser(app, &validated.check_replay_async(&app.records.store).await?, browser, return_to).await
+    await_browser(app, &validated.check_replay_async(&app.replays()).await?, browser, return_to).await
 }
 
 async fn await_browser(app: &App, login: &Login, browser: String, return_to: String) -> Result<String, Error> {
@@ -104,6 +123,10 @@ async fn keep(app: &App, login: &Login) -> Result<(String, Option<String>), Erro
     let group = groups.pop();
     if !groups.is_empty() {
         return Err(error!(Limit, "the login has several session indexes and no NameID, so a logout could miss it"));
+    }
+    if let Some(tenancy) = &app.tenancy {
+        tenancy.check_email(login.profile())?;
+        tenancy.term.keep(&app.records, app.settings.session_lifetime).await?;
     }
     app.records.put_login(&stored, &summary, group.as_deref(), app.settings.body_limit / 2).await?;
     // A logout writes and then reads too, so one of the two always sees the other.
@@ -143,7 +166,7 @@ pub(crate) async fn finish(visitor: Visitor<'_>, ticket: &str, browsers: &[Strin
     }
     let login = records.get::<StoredLogin>(&arrival.login).await?;
     let login = login.ok_or_else(|| error!(Expired, "the login ended before the browser came for it; start again"))?;
-    expect_trusted(&visitor.app.service_provider(), &login.issuer)?;
+    expect_trusted(&*visitor.app.trusted().await, &login.issuer)?;
     visitor.log_in(&login).await?;
     tracing::info!(issuer = login.issuer, expires_at = %login.expires_at, "logged in");
     Ok(arrival.return_to)

@@ -12,7 +12,7 @@ use super::app::{App, Received};
 use super::visitor::Visitor;
 use crate::records::formats::{Leaving, LoginSummary, PastLogout, Pending};
 use crate::records::login::{MOST_PER_SUBJECT, groups, name_group};
-use crate::store::shared::Store;
+use crate::store::replays::Replays;
 use crate::trust::providers::DEFAULT_ASSERTION_AGE;
 
 const TIME_TO_RETRY: Duration = Duration::from_secs(10 * 60);
@@ -24,17 +24,19 @@ const MOST_NAMELESS_SESSIONS: usize = 32;
 
 /// The login ends first, so it ends whatever the provider does. Returns where to send the browser.
 pub(crate) async fn start(visitor: Visitor<'_>, return_to: String) -> Result<Delivery, Error> {
-    let (app, sp) = (visitor.app, visitor.app.service_provider());
+    let app = visitor.app;
     let login = match visitor.login_id().await? {
         Some(id) => end_own_login(app, &id).await?,
         None => None,
     };
     tolerate(visitor.empty().await, "the ended login's session was not removed");
 
+    let Some(login) = login else { return Ok(Delivery::Redirect(return_to)) };
+    let sp = app.trusted().await;
     let has_endpoint =
         |provider: &IdentityProvider| provider.logout_endpoints().iter().any(|it| it.binding().is_some());
-    let login =
-        login.filter(|it| sp.logout_url().is_some() && sp.identity_provider(&it.issuer).is_some_and(has_endpoint));
+    let login = Some(login)
+        .filter(|it| sp.logout_url().is_some() && sp.identity_provider(&it.issuer).is_some_and(has_endpoint));
     // With no group it has neither a name nor an index, so a request could end other people's sessions.
     let login = login.filter(|login| !login.groups().is_empty());
     let Some((name_id, login)) = login.and_then(|login| Some((login.name_id()?, login))) else {
@@ -78,9 +80,9 @@ async fn check_answer(app: &App, received: Result<Received, Error>) -> Result<St
     let Received { message, in_response_to } = received?;
     let id = &in_response_to.ok_or_else(|| error!(InResponseTo, "the answer to a logout has no InResponseTo"))?;
     let Pending { request, return_to, .. } = app.find_pending(id).await?;
-    let (sp, now) = (app.service_provider(), app.now());
+    let (sp, now) = (app.trusted().await, app.now());
     let validated = app.workers.run(move || sp.single_logout().validate_response(&message, &request, now)).await?;
-    let answer = validated.check_replay_async(&app.records.store).await?;
+    let answer = validated.check_replay_async(&app.replays()).await?;
     app.records.take::<Pending>(id).await?;
     let is_partial = answer.status().codes().iter().any(|code| code == uris::STATUS_PARTIAL_LOGOUT);
     tracing::info!(
@@ -93,8 +95,8 @@ async fn check_answer(app: &App, received: Result<Received, Error>) -> Result<St
 }
 
 /// An authentic request is always answered, or the provider would not get to its other services (SAML Profiles 4.4.3.4).
-pub(crate) async fn answer_request(app: &Arc<App>, message: Message<'static>) -> Result<Delivery, Error> {
-    let (sp, now) = (app.service_provider(), app.now());
+pub(crate) async fn answer_request(app: &Arc<App>, message: Arc<Message<'static>>) -> Result<Delivery, Error> {
+    let (sp, now) = (app.trusted().await, app.now());
     let validating = sp.clone();
     let outgoing = match app.workers.run(move || validating.single_logout().validate_request(&message, now)).await {
         Ok(validated) => {
@@ -113,7 +115,7 @@ pub(crate) async fn answer_request(app: &Arc<App>, message: Message<'static>) ->
 }
 
 async fn obey(app: Arc<App>, validated: Validated<LogoutRequest>) -> (LogoutRequest, Status) {
-    let request = validated.allow_retry_async(&Logged(&app.records.store)).await;
+    let request = validated.allow_retry_async(&Logged(app.replays())).await;
     let issuer = request.issuer();
     match end_logins(&app, &request).await {
         Ok(0) if !request.is_repeat() => tracing::warn!(
@@ -130,7 +132,7 @@ async fn obey(app: Arc<App>, validated: Validated<LogoutRequest>) -> (LogoutRequ
 }
 
 /// A logout goes on after a fault of the replay store, which would otherwise pass unnoticed.
-struct Logged<'s>(&'s Store);
+struct Logged<'s>(Replays<'s>);
 
 impl AsyncReplayStore for Logged<'_> {
     async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {

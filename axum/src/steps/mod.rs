@@ -3,4 +3,5 @@
 pub(crate) mod app;
 pub(crate) mod login;
 pub(crate) mod logout;
+pub(crate) mod tenancy;
 pub(crate) mod visitor;

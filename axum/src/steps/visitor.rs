@@ -30,20 +30,28 @@ impl Visitor<'_> {
     /// Who is logged in. A session whose login has ended is emptied.
     pub(crate) async fn user(self) -> Result<Option<User>, Error> {
         let Some(id) = self.login_id().await? else { return Ok(None) };
-        let Some(login) = self.app.records.get::<StoredLogin>(&id).await?.filter(|it| self.meets_demands(it)) else {
-            return self.empty().await.map(|()| None);
-        };
-        // The usual names may be ones that the provider's settings ruled out.
-        let sp = self.app.service_provider();
-        let names =
-            sp.identity_provider(&login.issuer).map_or_else(ProfileNames::none, |it| it.profile_names().clone());
-        Ok(Some(User::from_stored(login, names)))
+        match self.app.records.get::<StoredLogin>(&id).await?.and_then(|login| self.admit(login)) {
+            None => self.empty().await.map(|()| None),
+            user => Ok(user),
+        }
     }
 
-    /// A login may be older than the settings.
-    fn meets_demands(self, login: &StoredLogin) -> bool {
-        let context = self.app.settings.request.authn_context();
-        context.is_none_or(|it| it.accepted_classes().any(|class| login.authn_classes.iter().any(|has| has == class)))
+    /// A login may be older than the settings, and must still meet their demands.
+    fn admit(self, login: StoredLogin) -> Option<User> {
+        let (sp, tenancy) = (self.app.service_provider(), self.app.tenancy.as_ref());
+        let has = |class: &str| login.authn_classes.iter().any(|has| has == class);
+        let (asked, own) =
+            (self.app.settings.request.authn_context(), tenancy.and_then(|it| it.authn_classes.as_ref()));
+        if !asked.is_none_or(|it| it.accepted_classes().any(has)) || !own.is_none_or(|it| it.iter().any(|it| has(it))) {
+            return None;
+        }
+        // The usual names may be ones that the provider's settings ruled out.
+        let names = tenancy.map(|it| &it.profile_names);
+        let names = names.or_else(|| Some(sp.identity_provider(&login.issuer)?.profile_names()));
+        let tenant = tenancy.map(|it| (it.name.as_str(), it.id.as_str()));
+        let user =
+            User::from_stored(login, names.map_or_else(ProfileNames::none, Clone::clone), sp.entity_id(), tenant);
+        tenancy.is_none_or(|it| it.check_email(user.profile()).is_ok()).then_some(user)
     }
 
     /// Gives the session a new ID. Its data stays, unless it may have been another user's.

@@ -199,14 +199,12 @@ impl Share {
 
 /// One of many that use a store, with a share of each kind, so that its logins leave room for its logouts.
 #[derive(Clone, Debug)]
-#[allow(dead_code, reason = "for tenants")]
 pub(crate) struct Owner {
     pub(super) hash: String,
     most_items: usize,
     most_bytes: usize,
 }
 
-#[allow(dead_code, reason = "for tenants")]
 impl Owner {
     pub(crate) fn new(name: &str, most_items: usize, most_bytes: usize) -> Self {
         Self { hash: hash(&[name]), most_items, most_bytes }

@@ -1,5 +1,7 @@
 //! Replay entries as items. Their keys are part of the stored format.
 
+use std::time::Duration;
+
 use sealwax_saml::c14n::error;
 use sealwax_saml::{AsyncReplayStore, Error, Insertion, ReplayEntry};
 
@@ -10,9 +12,15 @@ use crate::secret::hash;
 pub(crate) struct Replays<'s> {
     pub(super) backend: &'s dyn Backend,
     pub(super) owner: Option<&'s Owner>,
+    pub(super) least_life: Duration,
 }
 
 impl Replays<'_> {
+    /// Keeps each entry for at least this long, whenever its message expires.
+    pub(crate) fn kept_for(self, least_life: Duration) -> Self {
+        Self { least_life, ..self }
+    }
+
     fn key(&self, entry: &str) -> Result<Key, Error> {
         let (version, hash) = match (self.owner, entry.strip_prefix("v1:")) {
             (Some(owner), _) => (2, hash(&[&owner.hash, entry])),
@@ -25,7 +33,8 @@ impl Replays<'_> {
 
 impl AsyncReplayStore for Replays<'_> {
     async fn insert(&self, entry: &ReplayEntry) -> Result<Insertion, Error> {
-        let (key, expires_at) = (self.key(entry.key())?, entry.expires_at());
+        let key = self.key(entry.key())?;
+        let expires_at = entry.expires_at().max(entry.checked_at().saturating_add(self.least_life));
         let share = self.owner.and_then(|owner| owner.share(REPLAY));
         let item = Item { key, value: String::new(), summary: None, expires_at, group: None, share };
         self.backend.insert(item, entry.checked_at()).await
@@ -49,7 +58,9 @@ mod tests {
 
     #[test]
     fn a_key_is_the_entrys_own_or_its_hash_with_the_owner() {
-        let key = |owner| Replays { backend: &Memory::new(1), owner }.key("v1:ab").unwrap().to_string();
+        let key = |owner| {
+            Replays { backend: &Memory::new(1), owner, least_life: Duration::ZERO }.key("v1:ab").unwrap().to_string()
+        };
         assert_eq!(key(None), "replay:v1:ab");
         // printf "64:$(printf 4:acme | sha256sum | head -c 64)5:v1:ab" | sha256sum
         let owner = Owner::new("acme", 1, 1);

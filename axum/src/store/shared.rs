@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use sealwax_saml::{AsyncReplayStore, Error, Insertion, ReplayEntry};
 
@@ -57,7 +58,7 @@ impl Store {
     }
 
     pub(crate) fn replays<'s>(&'s self, owner: Option<&'s Owner>) -> Replays<'s> {
-        Replays { backend: self.backend(), owner }
+        Replays { backend: self.backend(), owner, least_life: Duration::ZERO }
     }
 
     pub(crate) fn backend(&self) -> &dyn Backend {

@@ -27,8 +27,12 @@ impl MetadataSource {
     /// ```
     pub fn unsigned_url(fetcher: &Fetcher, url: &str) -> Result<Self, Error> {
         fetcher.check_url(url)?;
-        let resource = Arc::new(Resource { fetcher: fetcher.clone(), url: url.into(), last: Mutex::default() });
-        let mut source = Self::new(Vec::new(), Box::new(move || Box::pin(resource.clone().current())));
+        let resource = Resource::new(fetcher, url, usize::MAX);
+        let fetch = move || {
+            let current = resource.clone().current();
+            Box::pin(async move { current.await.map(Content::Whole) }) as _
+        };
+        let mut source = Self::new(Vec::new(), Box::new(fetch));
         (source.pins_first_provider, source.has_jitter) = (true, true);
         Ok(source)
     }
@@ -48,22 +52,28 @@ impl MetadataSource {
     }
 }
 
-struct Resource {
+pub(crate) struct Resource {
     fetcher: Fetcher,
     url: String,
+    /// A larger copy is not kept, and so is fetched whole each time.
+    most_kept_bytes: usize,
     last: Mutex<(Validators, Vec<u8>)>,
 }
 
 impl Resource {
+    pub(crate) fn new(fetcher: &Fetcher, url: &str, most_kept_bytes: usize) -> Arc<Self> {
+        Arc::new(Self { fetcher: fetcher.clone(), url: url.into(), most_kept_bytes, last: Mutex::default() })
+    }
+
     /// An unchanged copy is read again like a new one. So it expires on time, and one that was refused stays refused.
-    async fn current(self: Arc<Self>) -> Result<Content, Error> {
+    pub(crate) async fn current(self: Arc<Self>) -> Result<Vec<u8>, Error> {
         let mut last = self.last.lock().await;
         match self.fetcher.fetch(&self.url, &last.0).await? {
-            Fetched::Unchanged => Ok(Content::Whole(last.1.clone())),
+            Fetched::Unchanged => Ok(last.1.clone()),
             Fetched::Changed(bytes, validators) => {
-                let kept = if validators == Validators::default() { Vec::new() } else { bytes.clone() };
-                *last = (validators, kept);
-                Ok(Content::Whole(bytes))
+                let is_kept = validators != Validators::default() && bytes.len() <= self.most_kept_bytes;
+                *last = if is_kept { (validators, bytes.clone()) } else { Default::default() };
+                Ok(bytes)
             }
         }
     }

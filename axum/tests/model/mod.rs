@@ -9,6 +9,7 @@ mod store_rules;
 #[allow(dead_code, reason = "shared with the other tests")]
 pub(crate) mod support;
 mod system;
+mod tenants;
 mod version_1;
 #[path = "../sso/written.rs"]
 mod written;
@@ -24,15 +25,19 @@ use crate::store::backend::Backend;
 use crate::store::memory::Memory;
 
 /// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` give a longer run, or another.
-fn tell_stories(new_backend: impl Fn() -> Arc<dyn Backend>) {
+fn runner(cases: u32) -> TestRunner {
     let mut config = Config { failure_persistence: None, max_shrink_iters: 500, ..Config::default() };
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(1);
     }
     if std::env::var_os("PROPTEST_CASES").is_none() {
-        config.cases = 40;
+        config.cases = cases;
     }
-    let outcome = TestRunner::new(config).run(&Model::sequential_strategy(30..50), |(mut model, steps, mut seen)| {
+    TestRunner::new(config)
+}
+
+fn tell_stories(new_backend: impl Fn() -> Arc<dyn Backend>) {
+    let outcome = runner(40).run(&Model::sequential_strategy(30..50), |(mut model, steps, mut seen)| {
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
             let mut system = System::start(new_backend()).await;
             for step in &steps {

@@ -15,4 +15,5 @@ mod sessions;
 mod settings;
 mod streamed;
 mod support;
+mod tenants;
 mod written;

@@ -12,13 +12,21 @@ use super::support::{ACS, IDP, SP, key, minutes};
 pub(crate) const MFA: &str = "urn:example:mfa";
 pub(crate) const PASSWORD: &str = "urn:example:password";
 
-/// A login from [`IDP`], with one AuthnStatement for each index.
+/// A login, with one AuthnStatement for each index.
 #[derive(Clone)]
 pub(crate) struct Written<'a> {
+    pub(crate) issuer: &'a str,
+    pub(crate) audience: &'a str,
     pub(crate) acs: &'a str,
+    /// The assertion's. By default each has a new one.
+    pub(crate) id: Option<&'a str>,
     pub(crate) key: &'a str,
     pub(crate) request_id: Option<String>,
     pub(crate) name: &'a str,
+    pub(crate) has_name: bool,
+    /// The XML attributes of the NameID.
+    pub(crate) qualifiers: &'a str,
+    pub(crate) email: &'a str,
     pub(crate) indexes: &'a [&'a str],
     pub(crate) class: &'a str,
     pub(crate) attribute: &'a str,
@@ -31,10 +39,16 @@ impl Written<'_> {
     /// Alice has just given her password, and nobody asked.
     pub(crate) fn at(now: Timestamp) -> Self {
         Self {
+            issuer: IDP,
+            audience: SP,
             acs: ACS,
+            id: None,
             key: "idp",
             request_id: None,
             name: "alice",
+            has_name: true,
+            qualifiers: "",
+            email: "",
             indexes: &["session1"],
             class: PASSWORD,
             attribute: "",
@@ -45,7 +59,7 @@ impl Written<'_> {
     }
 
     pub(crate) fn form(&self) -> String {
-        let Self { acs, name, class, attribute, issued_at, authenticated_at, .. } = self;
+        let Self { issuer, audience, acs, name, qualifiers, class, attribute, issued_at, authenticated_at, .. } = self;
         let answers: String = self.request_id.iter().map(|id| format!("InResponseTo='{id}'")).collect();
         let statement = |index| {
             format!(
@@ -53,16 +67,22 @@ impl Written<'_> {
                  <AuthnContextClassRef>{class}</AuthnContextClassRef></AuthnContext></AuthnStatement>"
             )
         };
-        let (id, end, bearer) = (new_id(), issued_at.saturating_add(self.lifetime), uris::BEARER);
+        let (id, end, bearer) =
+            (self.id.map_or_else(new_id, String::from), issued_at.saturating_add(self.lifetime), uris::BEARER);
         let (statements, success) = (self.indexes.iter().map(statement).collect::<String>(), uris::STATUS_SUCCESS);
+        let name_id = if self.has_name { format!("<NameID {qualifiers}>{name}</NameID>") } else { String::new() };
+        let email = match self.email {
+            "" => String::new(),
+            email => format!("<Attribute Name='mail'><AttributeValue>{email}</AttributeValue></Attribute>"),
+        };
         let content = format!(
             "<p:Status><p:StatusCode Value='{success}'/></p:Status>\
-             <Assertion ID='{id}' Version='2.0' IssueInstant='{issued_at}'><Issuer>{IDP}</Issuer>\
-             <Subject><NameID>{name}</NameID><SubjectConfirmation Method='{bearer}'>\
+             <Assertion ID='{id}' Version='2.0' IssueInstant='{issued_at}'><Issuer>{issuer}</Issuer>\
+             <Subject>{name_id}<SubjectConfirmation Method='{bearer}'>\
              <SubjectConfirmationData {answers} Recipient='{acs}' NotOnOrAfter='{end}'/></SubjectConfirmation></Subject>\
-             <Conditions><AudienceRestriction><Audience>{SP}</Audience></AudienceRestriction></Conditions>{statements}\
+             <Conditions><AudienceRestriction><Audience>{audience}</Audience></AudienceRestriction></Conditions>{statements}\
              <AttributeStatement><Attribute Name='a'><AttributeValue>{attribute}</AttributeValue></Attribute>\
-             </AttributeStatement></Assertion>"
+             {email}</AttributeStatement></Assertion>"
         );
         self.signed("SAMLResponse", "Response", &format!("Destination='{acs}' {answers}"), &content)
     }
@@ -77,9 +97,10 @@ impl Written<'_> {
     fn signed(&self, parameter: &str, root: &str, attributes: &str, content: &str) -> String {
         let xml = format!(
             "<p:{root} xmlns:p='{SAMLP}' xmlns='{SAML}' ID='{}' Version='2.0' IssueInstant='{}' {attributes}>\
-             <Issuer>{IDP}</Issuer>{content}</p:{root}>",
+             <Issuer>{}</Issuer>{content}</p:{root}>",
             new_id(),
-            self.issued_at
+            self.issued_at,
+            self.issuer
         );
         let signed = Signer::enveloped(Path::root()).sign(&Document::new(xml.as_bytes()).unwrap(), &key(self.key));
         form_urlencoded::Serializer::new(String::new())

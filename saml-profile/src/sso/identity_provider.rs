@@ -174,6 +174,11 @@ impl IdentityProvider {
         Some(self.max_assertion_age.or(self.default_assertion_age)?.saturating_add(self.peer.clock_skew))
     }
 
+    /// Its endpoints for AuthnRequests.
+    pub fn sso_endpoints(&self) -> &[Endpoint] {
+        &self.sso_endpoints
+    }
+
     /// Its endpoints for single logout, if it has any.
     pub fn logout_endpoints(&self) -> &[Endpoint] {
         &self.peer.logout_endpoints

@@ -2,6 +2,8 @@
 //!
 //! It starts the logins, signs the answers, and then finishes the logins. The signing is the provider's
 //! work and is not timed. It prints the timed seconds, and then the seconds that each login waited.
+//!
+//! If APP_URL has `{tenant}` in its path, the logins go to the tenants `t0`, `t1` and so on in turn, of which `$TENANTS` exist.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::time::{Duration, Instant};
@@ -17,10 +19,18 @@ type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 #[derive(Default)]
 struct Login {
     name: String,
+    /// Of the application or tenant.
+    url: String,
     cookie: String,
     redirect: String,
     answer: String,
     waited: Duration,
+}
+
+impl Login {
+    fn path(&self) -> &str {
+        self.url.match_indices('/').nth(2).map_or("", |(start, _)| &self.url[start..])
+    }
 }
 
 fn main() -> Outcome<()> {
@@ -28,19 +38,26 @@ fn main() -> Outcome<()> {
     let [url, idp, key, round, count, connections, ports @ ..] = arguments.as_slice() else {
         return Err("expected APP_URL IDP_ID KEY_FILE ROUND LOGINS CONNECTIONS PORT...".into());
     };
-    let (sp, key) = (format!("{url}/saml/metadata"), PrivateKey::load(fs::read(key)?)?);
-    let party = RelyingParty::new(&sp, Endpoint::new(Binding::Post, &format!("{url}/saml/acs"))?, []);
-    let issuer = Issuer::new(idp, idp).with_relying_party(party.with_signed_part(SignedPart::Assertion));
-    let login = |index| Login { name: format!("user-{round}-{index}"), ..Login::default() };
-    let mut logins: Vec<_> = (0..count.parse::<usize>()?).map(login).collect();
+    let (key, round, count) = (PrivateKey::load(fs::read(key)?)?, round.parse::<usize>()?, count.parse::<usize>()?);
+    let tenants: usize = env::var("TENANTS").map_or(Ok(1), |tenants| tenants.parse())?;
+    let login = |index| Login {
+        name: format!("user-{round}-{index}"),
+        url: url.replace("{tenant}", &format!("t{}", (round * count + index) % tenants)),
+        ..Login::default()
+    };
+    let mut logins: Vec<_> = (0..count).map(login).collect();
     let mut ports = ports.iter().map(|port| port.parse()).collect::<Result<Vec<u16>, _>>()?;
     let connections = connections.parse()?;
 
     let starting = each(&mut logins, connections, &ports, |node, login| {
-        (login.redirect, login.cookie) = request(node, "GET /saml/login?return_to=/account", login, "")?;
+        let line = format!("GET {}/saml/login?return_to=/account", login.path());
+        (login.redirect, login.cookie) = request(node, &line, login, "")?;
         Ok(())
     })?;
     each(&mut logins, connections, &ports, |_, login| {
+        let (sp, acs) = (format!("{}/saml/metadata", login.url), format!("{}/saml/acs", login.url));
+        let party = RelyingParty::new(&sp, Endpoint::new(Binding::Post, &acs)?, []);
+        let issuer = Issuer::new(idp, idp).with_relying_party(party.with_signed_part(SignedPart::Assertion));
         let message = Message::from_query(login.redirect.split_once('?').ok_or("no query")?.1, Limits::message())?;
         let xml = message.unverified_document().as_str();
         let id = xml.split(" ID=\"").nth(1).and_then(|rest| rest.split('"').next()).ok_or("no request ID")?;
@@ -55,7 +72,7 @@ fn main() -> Outcome<()> {
     ports.rotate_left(1);
     let finishing = each(&mut logins, connections, &ports, |node, login| {
         let answer = std::mem::take(&mut login.answer);
-        let (finish, _) = request(node, "POST /saml/acs", login, &answer)?;
+        let (finish, _) = request(node, &format!("POST {}/saml/acs", login.path()), login, &answer)?;
         match request(node, &format!("GET {finish}"), login, "")? {
             (page, cookie) if page == "/account" && cookie.contains("session=") => Ok(()),
             (page, _) => Err(format!("expected a session and /account, found {page}").into()),
