@@ -85,8 +85,8 @@ impl Limits {
         output_factor, with_output_factor
     }
     limit! {
-        /// For [input in chunks](crate::Chunked): one tag, comment, CDATA section or instruction, together with the start
-        /// tags that are open around it. Text has no such limit. The default is 10 MiB.
+        /// For [input in chunks](crate::Chunked): one tag, comment or instruction, together with the start tags that
+        /// are open around it. Text and CDATA have no such limit. The default is 10 MiB.
         token_bytes, with_token_bytes
     }
 

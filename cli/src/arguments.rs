@@ -62,7 +62,7 @@ struct LimitArgs {
     /// Canonical output, in multiples of the input, beyond the first MiB [default: 16]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_output_factor: Option<usize>,
-    /// One tag, comment, CDATA section or entity, where the input is streamed [default: 10 MiB]
+    /// One tag, comment or entity, where the input is streamed [default: 10 MiB]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_token_bytes: Option<usize>,
 }

@@ -3,7 +3,7 @@
 use alloc::{borrow::Cow, boxed::Box, string::String, vec::Vec};
 use core::{cell::Cell, fmt};
 
-use sealwax_c14n::{Chunked, Decoder, Document, Error, ErrorCode, Event, Limits, Path, PathMatcher, Place};
+use sealwax_c14n::{Chunked, Decoder, Document, Error, Event, Limits, Path, PathMatcher, Place};
 use sealwax_c14n::{Position, Window, error};
 
 use crate::digesting::{Pass, Plan};
@@ -42,6 +42,8 @@ struct TextStream {
     signature: Path,
     signed: Vec<Path>,
     limits: Limits,
+    /// For the octets that await a tap.
+    room: usize,
     window: Window,
     phase: Phase,
 }
@@ -71,6 +73,7 @@ impl Verifier {
             signature: signature.clone(),
             signed: signed.into(),
             limits,
+            room: usize::MAX,
             window: Window::new(limits),
             phase: Phase::Holding { text: String::new(), matcher: signature.clone().into_matcher(), depth: None },
         };
@@ -106,6 +109,7 @@ impl Chunked for DigestStream {
     type Output = Vec<VerifiedDigest>;
 
     fn push(&mut self, chunk: &[u8]) -> Result<(), Error> {
+        self.text.room = 0;
         self.push_tapped(chunk, &mut |_, _, _| Ok(()))
     }
 
@@ -145,7 +149,7 @@ impl TextStream {
         };
         match searched {
             Ok(()) if more.is_some() => Ok(()),
-            Err(fault) if fault.code() == ErrorCode::Limit => Err(fault),
+            Err(fault) if Window::is_token_limit(&fault) => Err(fault),
             // The text holds the whole Signature, or else a fault that reading it will meet.
             _ => self.start_hashing(tap),
         }
@@ -168,7 +172,7 @@ impl TextStream {
             references: Cow::Owned(signature.signed_info.references.clone()),
             signature: Some((self.signature.clone().into_matcher(), signature.offset)),
             expected: self.signed.iter().cloned().map(Path::into_matcher).collect(),
-            room: usize::MAX.into(),
+            room: self.room.into(),
             capacity: 0,
             output_left: usize::MAX,
         });

@@ -29,7 +29,7 @@
 //! | `tokens` | Tokens for REST, SOAP and WS-Federation services, and SAML 1.1, in `token` |
 //! | `pkix` | `with_trust` on each kind of peer, for signers that a certificate authority vouches for |
 //! | `serde` | `Serialize` for results, with the command line's JSON fields |
-//! | `ring` | The `ring` back end, which needs a C compiler |
+//! | `aws-lc`, `ring` | Those back ends, which need a C compiler |
 
 #![no_std]
 #![deny(

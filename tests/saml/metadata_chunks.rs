@@ -33,10 +33,10 @@ fn an_aggregate_is_read_whole_with_or_without_an_id_on_its_root() {
 
 #[test]
 fn only_the_named_entities_are_kept_and_a_repeat_is_still_left_out() {
-    let xml = signed(&group("", &(entities(50) + &entity("urn:7", "other", ""))));
+    let xml = signed(&group("", &(entities(50) + &entity("urn:7", "other", "").repeat(3))));
     let keeping = stream(Limits::metadata()).keeping([" urn:7\n"]).keeping(["urn:49", "urn:absent"]);
     let metadata = in_chunks(keeping, xml.as_bytes(), 4096).unwrap();
-    assert_eq!((ids(&metadata), metadata.entity_count()), (vec!["urn:7", "urn:49", "urn:7"], 51));
+    assert_eq!((ids(&metadata), metadata.entity_count()), (vec!["urn:7", "urn:49", "urn:7"], 53));
     assert_eq!(metadata.entity("urn:7").unwrap().identity_provider().unwrap().signing_keys(), [keys::public("idp")]);
     assert_eq!(metadata.entities()[2].problems()[0].code(), ErrorCode::Profile);
     assert_refused(metadata.entity("urn:8"), ErrorCode::Issuer);
@@ -80,6 +80,28 @@ fn an_entity_past_the_token_limit_is_left_out_alone() {
         assert_eq!(metadata.entity("urn:large").unwrap().problems()[0].code(), ErrorCode::Limit);
         assert!(metadata.entity("urn:0").unwrap().identity_provider().is_some());
     }
+}
+
+#[test]
+fn long_cdata_in_one_entity_does_not_stop_the_others() {
+    let cdata = format!("<Extensions><x xmlns='urn:x'><![CDATA[{}]]></x></Extensions>", "<&".repeat(9000));
+    let xml = signed(&group("", &(entity("urn:large", "idp", &cdata) + &entities(1))));
+    let keeping = stream(Limits::metadata().with_token_bytes(8000)).keeping(["urn:0"]);
+    assert!(in_chunks(keeping, xml.as_bytes(), 777).unwrap().entity("urn:0").unwrap().identity_provider().is_some());
+}
+
+#[test]
+fn keys_that_outgrow_the_input_are_refused_as_in_a_whole_document() {
+    let key =
+        format!("<KeyDescriptor><KeyInfo xmlns='{}'>{}</KeyInfo></KeyDescriptor>", c14n::ns::DS, "<p:a/>".repeat(900));
+    let content =
+        format!("<EntityDescriptor entityID='urn:a'><IDPSSODescriptor>{key}</IDPSSODescriptor></EntityDescriptor>");
+    let xml = group(&format!("xmlns:p='u:{}'", "u".repeat(2000)), &content);
+    assert_refused(Metadata::from_unsigned(&document(&xml), now()), ErrorCode::Limit);
+    assert_refused(
+        in_chunks(MetadataStream::unsigned(Limits::metadata(), now()), xml.as_bytes(), 99),
+        ErrorCode::Limit,
+    );
 }
 
 #[test]

@@ -8,20 +8,23 @@ const MIB = 1 << 20;
 const MOST_BYTES = 128 * MIB;
 
 const count = optional(integer(1, 2 ** 31));
-const limitFields = fields({
-  bytes: optional(integer(1, MOST_BYTES)),
-  depth: count,
-  attributes: count,
-  namespaces: count,
-  namespaceBytes: count,
-  references: count,
-  outputFactor: count,
-  tokenBytes: count,
-});
 
 /** In the order that `Input` takes, with 0 for a default. */
-export const limits: Check<Uint32Array> = (value, where) =>
-  Uint32Array.from(Object.values(limitFields(value, where)), (most) => most ?? 0);
+export function limitsUpTo(mostBytes: number): Check<Uint32Array> {
+  const limitFields = fields({
+    bytes: optional(integer(1, mostBytes)),
+    depth: count,
+    attributes: count,
+    namespaces: count,
+    namespaceBytes: count,
+    references: count,
+    outputFactor: count,
+    tokenBytes: count,
+  });
+  return (value, where) => Uint32Array.from(Object.values(limitFields(value, where)), (most) => most ?? 0);
+}
+
+export const limits: Check<Uint32Array> = limitsUpTo(MOST_BYTES);
 
 /** Refuses what is far too large before it is copied. The module applies the exact limit. */
 function bounded(value: unknown, where: string, most: number): Uint8Array {

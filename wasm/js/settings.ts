@@ -16,7 +16,7 @@ import {
   unchecked,
 } from "./arguments.js";
 import { allows, fill, keyData, limits } from "./input.js";
-import { entitiesOf, readWhole } from "./metadata.js";
+import { entitiesOf, readWhole } from "./metadata-reader.js";
 import { type ReplayStore, replayStore } from "./replay.js";
 import { call, Owner } from "./runtime.js";
 

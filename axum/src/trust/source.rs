@@ -39,6 +39,7 @@ pub struct MetadataSource {
     fetch: Box<Fetch>,
     configure: Box<dyn Fn(IdentityProvider) -> IdentityProvider + Send + Sync>,
     interval: Duration,
+    limits: Option<Limits>,
     max_validity: Option<Duration>,
     pub(super) refuses_rollback: bool,
     pub(super) max_staleness: Option<Duration>,
@@ -86,6 +87,7 @@ impl MetadataSource {
             fetch,
             configure: Box::new(|provider| provider),
             interval: Duration::from_secs(60 * 60),
+            limits: None,
             max_validity: None,
             refuses_rollback: false,
             max_staleness: None,
@@ -131,6 +133,11 @@ impl MetadataSource {
         Self { interval, ..self }
     }
 
+    /// Replaces [`Limits::metadata`]. A signed copy that is past them cannot be verified, and so is a failed fetch.
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits: Some(limits), ..self }
+    }
+
     /// Withdraws the providers if a copy's root has no `validUntil`.
     pub fn requiring_valid_until(self) -> Self {
         Self { max_validity: self.max_validity.or(Some(Duration::MAX)), ..self }
@@ -164,9 +171,14 @@ impl MetadataSource {
     /// What is still to be read, and the stream to read it with.
     async fn fetch(&self, clock: &Clock) -> Result<(Vec<u8>, MetadataStream), Error> {
         let content = (self.fetch)().await?;
+        let limits = self.limits.unwrap_or(match content {
+            // It is in memory already, so one entity's large token need not stop the others.
+            Content::Whole(_) => Limits::metadata().with_token_bytes(usize::MAX),
+            Content::Streamed(_) => Limits::metadata(),
+        });
         let stream = match &self.verifier {
-            Some(verifier) => MetadataStream::signed(verifier, Limits::metadata(), clock()),
-            None => MetadataStream::unsigned(Limits::metadata(), clock()),
+            Some(verifier) => MetadataStream::signed(verifier, limits, clock()),
+            None => MetadataStream::unsigned(limits, clock()),
         };
         let stream = if self.entity_ids.is_empty() { stream } else { stream.keeping(&self.entity_ids) };
         Ok(match content {

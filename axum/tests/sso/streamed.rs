@@ -57,3 +57,16 @@ async fn a_streamed_copy_counts_only_once_it_has_ended_and_verified() {
         assert_eq!(sp.identity_provider(IDP).unwrap().keys(), [key(trusted).public_key().clone()]);
     }
 }
+
+#[tokio::test]
+async fn a_token_is_bounded_only_in_a_stream_or_by_a_setting() {
+    let xml = aggregate("idp")
+        .replace("</EntitiesDescriptor>", &format!("<!--{}--></EntitiesDescriptor>", "c".repeat(11 << 20)));
+    let source = || {
+        let xml = xml.clone();
+        MetadataSource::unsigned([IDP], move || std::future::ready(Ok::<_, io::Error>(xml.clone())))
+    };
+    let (world, bounded) = (World::trusting([]), source().with_limits(Limits::metadata().with_token_bytes(9000)));
+    assert_eq!(world.sso.follow(bounded).await.unwrap_err().code(), ErrorCode::Limit);
+    world.sso.follow(source()).await.unwrap();
+}

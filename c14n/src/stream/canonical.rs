@@ -73,7 +73,8 @@ impl Limits {
 
     #[inline]
     pub fn check_output(&self, written: usize, input_bytes: usize) -> Result<(), Error> {
-        let most = self.output_bytes(input_bytes);
+        // On 32 bits the product saturates, and nothing could pass that.
+        let most = self.output_bytes(input_bytes).min(usize::MAX / 2);
         if written > most {
             return Err(error!(Limit, "the canonical form is larger than {most} bytes, which is its limit here"));
         }

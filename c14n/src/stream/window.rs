@@ -10,12 +10,15 @@ use core::ops::Range;
 use super::BLOCK;
 use crate::encoding::Declaration;
 use crate::reader::Step;
+use crate::text::Form;
 use crate::tokens::Tokens;
 use crate::web_page::HEAD_BYTES;
 use crate::{Element, Error, Event, Limits, Namespaces, Position, Reader, Text, error};
 
 /// An error quotes less than this of what follows the fault.
 const LOOKAHEAD: usize = 32;
+const CDATA: &[u8] = b"<![CDATA[";
+const TOO_LONG: &str = "this tag, comment or other token, with the start tags around it, has more than";
 
 /// Its events borrow a part of the document, so a bookmark does not work on them.
 #[doc(hidden)]
@@ -26,6 +29,8 @@ pub struct Window {
     head_bytes: usize,
     open: Vec<Range<usize>>,
     root_seen: bool,
+    /// Inside a long CDATA section: the error if it never ends.
+    cdata: Option<Error>,
     /// Where the unread text starts: in the buffer, and in the document.
     unread: usize,
     offset: usize,
@@ -63,8 +68,8 @@ impl Place<'_> {
 
 impl Window {
     pub fn new(limits: Limits) -> Self {
-        let (buffer, open, position) = (String::new(), Vec::new(), Position::START);
-        Self { limits, buffer, head_bytes: 0, open, root_seen: false, unread: 0, offset: 0, position, wanted: 0 }
+        let (buffer, open, cdata, position) = (String::new(), Vec::new(), None, Position::START);
+        Self { limits, buffer, head_bytes: 0, open, root_seen: false, cdata, unread: 0, offset: 0, position, wanted: 0 }
     }
 
     /// The first text must hold any XML declaration. Push nothing after an error.
@@ -94,7 +99,13 @@ impl Window {
     }
 
     pub fn finish(&mut self, take: &mut impl FnMut(&Event<'_>, &Place<'_>) -> Result<(), Error>) -> Result<(), Error> {
-        self.advance(true, take)
+        self.advance(true, take)?;
+        self.cdata.take().map_or(Ok(()), Err)
+    }
+
+    /// Whether a reader of the whole document would not have this fault.
+    pub fn is_token_limit(fault: &Error) -> bool {
+        fault.message().starts_with(TOO_LONG)
     }
 
     pub fn bytes_read(&self) -> usize {
@@ -106,11 +117,9 @@ impl Window {
         is_last: bool,
         take: &mut impl FnMut(&Event<'_>, &Place<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut open = core::mem::take(&mut self.open);
-        let (end, root_seen) = self.read(&mut open, is_last, take).map_err(|fault| match fault.position() {
-            Some(position) => fault.at(self.in_document(position)),
-            None => fault,
-        })?;
+        let (mut open, mut cdata) = (core::mem::take(&mut self.open), self.cdata.take());
+        let (end, root_seen) = self.read(&mut open, &mut cdata, is_last, take).map_err(|fault| self.placed(fault))?;
+        self.cdata = cdata;
         let read = self.buffer.get(self.unread..end).unwrap_or_default();
         let read = read.strip_suffix('\r').filter(|_| open.is_empty() && !is_last).unwrap_or(read);
         let end = self.unread + read.len();
@@ -133,6 +142,7 @@ impl Window {
     fn read(
         &self,
         open: &mut Vec<Range<usize>>,
+        cdata: &mut Option<Error>,
         is_last: bool,
         take: &mut impl FnMut(&Event<'_>, &Place<'_>) -> Result<(), Error>,
     ) -> Result<(usize, bool), Error> {
@@ -149,6 +159,16 @@ impl Window {
                 reader.tokens.skip_spaces();
             }
             let (start, rest) = (reader.tokens.offset(), reader.tokens.rest());
+            if cdata.is_some() || (rest.starts_with(CDATA) && !open.is_empty() && !reader.tag.empty) {
+                if rest.len() < longest_text + LOOKAHEAD && !is_last || rest.is_empty() {
+                    return Ok((start, reader.root_seen));
+                }
+                if let Some((text, end)) = self.part_of_cdata(start, cdata, longest_text)? {
+                    reader.tokens = Tokens::new(&self.buffer, end);
+                    take(&Event::Text(text), &Place { window: self, end })?;
+                    continue;
+                }
+            }
             let mut part = None;
             if start >= horizon && !reader.tag.empty {
                 let certain = rest.len().saturating_sub(if is_last { 0 } else { LOOKAHEAD });
@@ -173,7 +193,7 @@ impl Window {
                 }
             };
             let end = reader.tokens.offset();
-            if end - start > room && rest.starts_with(b"<") {
+            if end - start > room && rest.starts_with(b"<") && !rest.starts_with(CDATA) {
                 return Err(self.too_long(start));
             }
             let event = match step {
@@ -203,7 +223,7 @@ impl Window {
         let before_reference = text.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '#').strip_suffix('&');
         let text = before_reference.or(["]]", "]", "\r"].iter().find_map(|end| text.strip_suffix(end))).unwrap_or(text);
         if text.is_empty() {
-            return Err(self.too_long(start));
+            return Err(self.too_long_for(start, most));
         }
         let end = start + text.len();
         let Ok(form) = Tokens::new(self.buffer.get(..end).unwrap_or_default(), start).content() else {
@@ -213,15 +233,53 @@ impl Window {
         Ok(Some(Step::Text(Text { raw: text, form })))
     }
 
+    /// Reads on in a CDATA section that has more than `most` bytes, and returns where the part ends. It has no CRLF or
+    /// `]]>` in part. A shorter section is left to the reader.
     #[cold]
+    fn part_of_cdata(
+        &self,
+        start: usize,
+        cdata: &mut Option<Error>,
+        most: usize,
+    ) -> Result<Option<(Text<'_>, usize)>, Error> {
+        let end = self.buffer.floor_char_boundary(start + most);
+        let (is_whole, mut text) = (end == self.buffer.len(), self.buffer.get(start..end).unwrap_or_default());
+        let literal = |raw| Text { raw, form: Form::Literal };
+        match (text.split_once("]]>"), &cdata) {
+            (Some((last, _)), Some(_)) => {
+                *cdata = None;
+                return Ok(Some((literal(last), start + last.len() + "]]>".len())));
+            }
+            (Some(_), None) => return Ok(None),
+            (None, None) if is_whole => return Ok(None),
+            (None, None) => {
+                let seen = self.buffer.ceil_char_boundary(start + LOOKAHEAD);
+                let unended = [self.buffer.get(..seen).unwrap_or_default(), " "].concat();
+                *cdata = Tokens::new(&unended, start).markup().err().map(|fault| self.placed(fault));
+                return Ok(cdata.as_ref().map(|_| (literal(""), start + CDATA.len())));
+            }
+            (None, Some(_)) if is_whole => {}
+            (None, Some(_)) => text = ["]]", "]", "\r"].iter().find_map(|end| text.strip_suffix(end)).unwrap_or(text),
+        }
+        if text.is_empty() { Err(self.too_long(start)) } else { Ok(Some((literal(text), start + text.len()))) }
+    }
+
     fn too_long(&self, start: usize) -> Error {
-        let most = self.limits.token_bytes();
-        let error = error!(
-            Limit,
-            "this tag, comment or other token, with the start tags around it, has more than {most} bytes, or never ends; \
-             raise the limit on token bytes if you expect this size"
-        );
-        error.at(Position::of(&self.buffer, start))
+        self.too_long_for(start, self.limits.token_bytes())
+    }
+
+    #[cold]
+    fn too_long_for(&self, start: usize, most: usize) -> Error {
+        let is_set = most == self.limits.token_bytes();
+        let remedy = if is_set { "; raise the limit on token bytes if you expect this size" } else { "" };
+        error!(Limit, "{TOO_LONG} {most} bytes, or never ends{remedy}").at(Position::of(&self.buffer, start))
+    }
+
+    fn placed(&self, fault: Error) -> Error {
+        match fault.position() {
+            Some(position) => fault.at(self.in_document(position)),
+            None => fault,
+        }
     }
 
     fn in_document(&self, position: Position) -> Position {

@@ -172,6 +172,17 @@ fn text_of_any_length_is_divided_only_where_that_changes_nothing() {
 }
 
 #[test]
+fn cdata_of_any_length_is_divided_too() {
+    for unit in ["é😀", "<&", "\r\n", "]", "]]\r", "]>", "]]><![CDATA["] {
+        for (lead, end) in (0..8).zip(["]]></r>", "]]><a/>b</r>", "", "]]", "]]>"].iter().cycle()) {
+            let xml = padded(&format!("<r>\n<![CDATA[{}{}{end}", "a".repeat(45 + lead), unit.repeat(40)));
+            let found = however_cut(xml.as_bytes(), Limits::message().with_token_bytes(60), 23);
+            assert_eq!(found, whole(xml.as_bytes()), "{unit} after {lead}");
+        }
+    }
+}
+
+#[test]
 fn a_token_and_the_tags_around_it_are_bounded() {
     let limits = Limits::message().with_token_bytes(100);
     let filler = |length: usize| "a".repeat(length);
@@ -179,7 +190,6 @@ fn a_token_and_the_tags_around_it_are_bounded() {
         |filler| format!("<a b='{filler}'/>"),
         |filler| format!("<a b='{filler}'><a></a></a>"),
         |filler| format!("<!--{filler}-->"),
-        |filler| format!("<![CDATA[{filler}]]>"),
         |filler| format!("<?p {filler}?>"),
         |filler: String| format!("&#{}65;", filler.replace('a', "0")),
     ] {
@@ -204,6 +214,7 @@ fn memory_does_not_grow_with_the_input() {
     for (start, unit, end, code) in [
         ("<r>", format!("<a b='c'>{}</a>", "d".repeat(200)), "</r>", None),
         ("<r>", "text".into(), "</r>", None),
+        ("<r><![CDATA[", "<&".into(), "]]></r>", None),
         ("<r/>", " \r\n".into(), "", None),
         ("<r><!--", "<a>".into(), "--></r>", Some(ErrorCode::Limit)),
         ("<r a='", "a".into(), "'/>", Some(ErrorCode::Limit)),

@@ -1,6 +1,6 @@
 //! Going through an aggregate's events, one entity at a time.
 
-use alloc::{collections::BTreeSet, string::String, vec::Vec};
+use alloc::{collections::BTreeMap, string::String, vec::Vec};
 
 use sealwax_c14n::{Element, Error, Event, error, ns::MD};
 use sealwax_dsig::Timestamp;
@@ -15,8 +15,8 @@ const ENTITY: (&str, &str) = (MD, "EntityDescriptor");
 
 pub(super) struct Entities {
     now: Timestamp,
-    /// The IDs of those to keep, unless that is all.
-    pub(super) wanted: Option<BTreeSet<String>>,
+    /// The IDs of those to keep, unless that is all, and how many of each have come. One repeat is enough to report.
+    pub(super) wanted: Option<BTreeMap<String, u8>>,
     pub(super) kept: Vec<Entity>,
     pub(super) count: usize,
     pub(super) root: Lifetime,
@@ -49,6 +49,11 @@ impl Entities {
         Ok(())
     }
 
+    fn is_wanted(&mut self, entity_id: &str) -> bool {
+        let Some(wanted) = &mut self.wanted else { return true };
+        wanted.get_mut(entity_id).filter(|seen| **seen < 2).map(|seen| *seen += 1).is_some()
+    }
+
     fn start_member(&mut self, element: Element<'_>) -> Result<(), Error> {
         let outer = self.groups.last().cloned().unwrap_or(Ok(self.root));
         let lifetime = outer.and_then(|outer| outer.narrowed_by(element));
@@ -68,7 +73,7 @@ impl Entities {
         } else if element.name() == ENTITY {
             let entity_id = token(element, "entityID").unwrap_or_default();
             self.count += 1;
-            if self.wanted.as_ref().is_none_or(|wanted| wanted.contains(&entity_id)) {
+            if self.is_wanted(&entity_id) {
                 self.open = Some(EntityReader::new(entity_id, element.depth(), lifetime, self.now));
             }
         }

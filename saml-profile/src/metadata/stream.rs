@@ -1,6 +1,6 @@
 //! Reading metadata that arrives in chunks.
 
-use alloc::{boxed::Box, collections::BTreeSet};
+use alloc::{boxed::Box, collections::BTreeMap};
 use core::fmt;
 
 use sealwax_c14n::{Chunked, Decoder, Error, Event, Limits, Path, Place, Window, error, ns::DS, trim};
@@ -67,8 +67,8 @@ impl MetadataStream {
     /// Keeps only the entities with these IDs, and any that an earlier call named. By default all are kept.
     #[must_use]
     pub fn keeping(mut self, entity_ids: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let wanted = self.parser.entities.wanted.get_or_insert_with(BTreeSet::new);
-        wanted.extend(entity_ids.into_iter().map(|id| trim(id.as_ref()).into()));
+        let wanted = self.parser.entities.wanted.get_or_insert_with(BTreeMap::new);
+        wanted.extend(entity_ids.into_iter().map(|id| (trim(id.as_ref()).into(), 0)));
         self
     }
 
@@ -163,7 +163,10 @@ impl Parser {
         };
         match text {
             Some(text) => self.window.push(text, &mut take),
-            None => self.window.finish(&mut take),
+            None => {
+                self.window.finish(&mut take)?;
+                self.limits.check_output(self.entities.cost.keys.written, self.window.bytes_read())
+            }
         }
     }
 }
