@@ -69,7 +69,7 @@ mod tests {
         let (busy, done) = (workers.clone().all.acquire_owned().await, Arc::new(AtomicUsize::new(0)));
         let (flooder, quiet) = (workers.share(), workers.share());
         let mut jobs = Vec::new();
-        for tenant in [&flooder; 50].into_iter().chain([&quiet]).cloned() {
+        for tenant in std::iter::repeat_n(flooder, 50).chain([quiet]) {
             let done = done.clone();
             jobs.push(tokio::spawn(async move { tenant.run(move || Ok(done.fetch_add(1, Ordering::SeqCst))).await }));
             tokio::task::yield_now().await;

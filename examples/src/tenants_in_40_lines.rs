@@ -1,13 +1,16 @@
-//! Every customer in the table `customers (name text primary key, sso text)` gets single sign-on at its own subdomain.
+//! Every customer in the table `customers (name text primary key, sso text not null)` gets single sign-on at its own subdomain.
 
-use std::{env, error::Error, fs, sync::Arc};
+use std::{env, error::Error, fs};
 
 use axum::{Router, routing::get};
 use sealwax_axum::tenants::{TenantSettings, Tenants};
 use sealwax_axum::{Postgres, Store, User, saml::PrivateKey};
-use tokio_postgres::{Client, NoTls};
 
-async fn look_up(database: Arc<Client>, name: String) -> Result<Option<TenantSettings>, Box<dyn Error>> {
+async fn look_up(name: String) -> Result<Option<TenantSettings>, Box<dyn Error>> {
+    // Or your pool. The row says whom to trust, so use TLS unless the database is on this machine.
+    let url = env::var("DATABASE_URL")?;
+    let (database, connection) = tokio_postgres::connect(&url, tokio_postgres::NoTls).await?;
+    tokio::spawn(connection);
     let row = database.query_opt("SELECT sso FROM customers WHERE name = $1", &[&name]).await?;
     Ok(row.map(|row| TenantSettings::decode(row.get("sso"))).transpose()?)
 }
@@ -19,13 +22,8 @@ async fn home(user: User) -> String {
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn Error>> {
     tracing_subscriber::fmt().init(); // The reason for a refusal goes only to the log.
-    let url = env::var("DATABASE_URL")?;
-    let (database, connection) = tokio_postgres::connect(&url, NoTls).await?; // Or your pool.
-    tokio::spawn(connection);
-    let database = Arc::new(database);
-
-    let tenants = Tenants::builder("https://{tenant}.example.com", move |name| look_up(database.clone(), name))
-        .with_store(Store::postgres(Postgres::new(&url)?))
+    let tenants = Tenants::builder("https://{tenant}.example.com", look_up)
+        .with_store(Store::postgres(Postgres::new(&env::var("DATABASE_URL")?)?))
         .with_signing_key(PrivateKey::load(fs::read("sp.key")?)?.with_certificate(fs::read("sp.crt")?)?)
         .build()?;
     let app = tenants.attach(Router::new().route("/", get(home)));

@@ -96,6 +96,10 @@ impl Fetcher {
         self
     }
 
+    pub(crate) fn within(self, longest: Duration) -> Self {
+        Self { timeout: self.timeout.min(longest), ..self }
+    }
+
     /// Refuses what can be refused without a resolver.
     pub(crate) fn check_url(&self, url: &str) -> Result<(), Error> {
         self.reach.route(url, None).map(drop)

@@ -33,6 +33,7 @@ pub struct Guard(Arc<Check>);
 #[derive(Debug)]
 enum Check {
     User(Option<Requirement>),
+    Tenant(String),
     Claims(Requirement),
     Token(Box<TokenGuard>),
 }
@@ -43,7 +44,13 @@ impl Guard {
         Self(Arc::new(Check::User(None)))
     }
 
-    /// Needs a login that meets `requirement`.
+    /// Needs a login at the [tenant](crate::tenants) of this name, such as your own staff's.
+    pub fn tenant(name: impl Into<String>) -> Self {
+        Self(Arc::new(Check::Tenant(name.into())))
+    }
+
+    /// Needs a login that meets `requirement`. A tenant chooses its provider's entity ID and every claim, so put pages
+    /// that are not for all tenants behind [`tenant`](Self::tenant) too.
     pub fn user(requirement: Requirement) -> Self {
         Self(Arc::new(Check::User(Some(requirement))))
     }
@@ -61,6 +68,13 @@ impl Guard {
                 let user = User::from_request_parts(&mut parts, &()).await?;
                 requirement.iter().try_for_each(|it| user.check(it)).map_err(refuse)?;
                 Ok(Request::from_parts(parts, body))
+            }
+            Check::Tenant(name) => {
+                let (mut parts, body) = request.into_parts();
+                match User::from_request_parts(&mut parts, &()).await?.tenant() == Some(name) {
+                    true => Ok(Request::from_parts(parts, body)),
+                    false => Err(refuse(error!(Forbidden, "the page is only for users of the tenant {name:?}"))),
+                }
             }
             Check::Claims(requirement) => {
                 let missing = || error!(Config, "no TokenGuard has run on this route; add one after the Guard");

@@ -30,7 +30,8 @@ pub(crate) fn add_layer<S: Clone + Send + Sync + 'static>(app: &Arc<App>, router
 
 fn layer(app: &App) -> SessionManagerLayer<Sessions> {
     let (site, name) = (&app.site, app.site.cookie_name("session"));
-    let sessions = Sessions { records: app.records.clone(), lifetime: app.settings.session_lifetime };
+    let most_anonymous = app.tenancy.as_ref().map(|_| app.settings.pending_limit);
+    let sessions = Sessions { records: app.records.clone(), lifetime: app.settings.session_lifetime, most_anonymous };
     let expiry = match sessions.lifetime.try_into() {
         Ok(lifetime) if sessions.lifetime > BROWSER_SESSION_LIFETIME => Expiry::OnInactivity(lifetime),
         _ => Expiry::OnSessionEnd,

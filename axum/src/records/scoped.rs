@@ -22,6 +22,9 @@ const MOST_SUMMARY_BYTES: usize = 4096;
 /// A tenant's share has this much for each login, and room for one of the largest.
 const AVERAGE_BYTES: usize = 8 << 10;
 const SPARE_BYTES: usize = 1 << 20;
+/// A name's terms take these in turn. So the logins of an ended term leave room for the next, and yet no number of endings
+/// or new customers gives a name more than this.
+const SHARES_OF_A_NAME: u64 = 3;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Version {
@@ -49,10 +52,8 @@ enum Scope {
 
 struct TenantScope {
     term: String,
-    /// The tenant, so that a later one of the same name begins with an empty share.
-    records: Owner,
     /// The name, so that a response stays used whatever becomes of the tenant.
-    replays: Owner,
+    owner: Owner,
 }
 
 impl Records {
@@ -65,11 +66,10 @@ impl Records {
         Self { store, entity_id: sp.entity_id().into(), acs_url: sp.acs_url().into(), scope: Scope::Name, clock }
     }
 
-    pub(crate) fn in_term(self, term: String, tenant_id: &str, logins: usize) -> Self {
-        let owner =
-            |name: &str| Owner::new(name, logins, logins.saturating_mul(AVERAGE_BYTES).saturating_add(SPARE_BYTES));
-        let (records, replays) = (owner(&hash(&[&self.entity_id, tenant_id])), owner(&self.entity_id));
-        Self { scope: Scope::Tenant(Arc::new(TenantScope { term, records, replays })), ..self }
+    pub(crate) fn in_term(self, term: String, number: u64, logins: usize) -> Self {
+        let bytes = logins.saturating_mul(AVERAGE_BYTES).saturating_add(SPARE_BYTES);
+        let owner = Owner::new(&self.entity_id, logins, bytes).in_share(number % SHARES_OF_A_NAME);
+        Self { scope: Scope::Tenant(Arc::new(TenantScope { term, owner })), ..self }
     }
 
     pub(crate) fn entity_id(&self) -> &str {
@@ -81,7 +81,7 @@ impl Records {
     }
 
     pub(crate) fn replays(&self) -> Replays<'_> {
-        self.store.replays(self.tenant().map(|tenant| &tenant.replays))
+        self.store.replays(self.tenant().map(|tenant| &tenant.owner))
     }
 
     /// Tells this application from any other.
@@ -92,6 +92,13 @@ impl Records {
     /// `group` is a group's name and its largest size.
     pub(crate) async fn put<R: Record>(&self, id: &str, record: &R, group: Option<(&str, usize)>) -> Result<(), Error> {
         self.store.backend().put(self.item(self.version(), id, record, group)?, self.now()).await
+    }
+
+    /// As `put`, for what anyone can make us write. It takes no share, and past `most` for the name, the oldest makes room.
+    pub(crate) async fn put_for_visitor<R: Record>(&self, id: &str, record: &R, most: usize) -> Result<(), Error> {
+        let group = Some(Group { key: self.key_in::<R>(self.version(), "", "all"), most });
+        let item = Item { group, share: None, ..self.item(self.version(), id, record, None)? };
+        self.store.backend().put(item, self.now()).await
     }
 
     /// As `put`, for a record that may exist. It stays under its key, so that no older copy can outlive it.
@@ -205,18 +212,19 @@ impl Records {
         let (key, expires_at) = (self.key::<R>(version, id), record.expires_at());
         let group = group.map(|(name, most)| Group { key: self.key::<R>(version, name), most });
         // A name's terms are few, and a full share must not keep one from ending.
-        let share = self.tenant().filter(|_| R::KIND != StoredTerm::KIND).and_then(|it| it.records.share(R::KIND));
+        let share = self.tenant().filter(|_| R::KIND != StoredTerm::KIND).and_then(|it| it.owner.share(R::KIND));
         Ok(Item { key, value: encode(record)?, summary: None, expires_at, group, share })
     }
 
     fn key<R: Record>(&self, version: Version, id: &str) -> Key {
+        self.key_in::<R>(version, self.tenant().filter(|_| !R::OUTLASTS_TERM).map_or("", |tenant| &tenant.term), id)
+    }
+
+    fn key_in<R: Record>(&self, version: Version, term: &str, id: &str) -> Key {
         let hash = match version {
             Version::One => hash(&[&self.entity_id, id]),
             Version::Two => hash(&[&self.entity_id, &self.acs_url, id]),
-            Version::Three => {
-                let term = self.tenant().filter(|_| !R::OUTLASTS_TERM).map_or("", |tenant| &tenant.term);
-                hash(&[&self.entity_id, &self.acs_url, term, id])
-            }
+            Version::Three => hash(&[&self.entity_id, &self.acs_url, term, id]),
         };
         Key { kind: R::KIND, version: version as u8, hash }
     }
@@ -240,6 +248,6 @@ mod tests {
         assert_eq!(records.key::<Pending>(Version::Two, "_request1"), expected);
         // printf 6:urn:sp14:https://sp/acs1:t9:_request1 | sha256sum
         let expected = key(3, "0ad4ec927b6e938f2a90e61f17bf9306fa88225082f4784c3a87012f9994dd70");
-        assert_eq!(records.in_term("t".into(), "id", 1).key::<Pending>(Version::Three, "_request1"), expected);
+        assert_eq!(records.in_term("t".into(), 0, 1).key::<Pending>(Version::Three, "_request1"), expected);
     }
 }

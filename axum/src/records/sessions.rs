@@ -20,9 +20,15 @@ pub(crate) const SUBJECT_KEY: &str = "sealwax.subject.v1";
 pub(crate) struct Sessions {
     pub(crate) records: Records,
     pub(crate) lifetime: Duration,
+    /// For a tenant, whose share must stay free for its users: how many sessions without a login it keeps.
+    pub(crate) most_anonymous: Option<usize>,
 }
 
 impl Sessions {
+    fn room_for_anonymous(&self, record: &Record) -> Option<usize> {
+        self.most_anonymous.filter(|_| !record.data.contains_key(SUBJECT_KEY))
+    }
+
     fn stored(&self, record: &Record) -> StoredSession {
         let asked = Timestamp::from_unix_seconds(record.expiry_date.unix_timestamp());
         StoredSession {
@@ -40,11 +46,19 @@ fn group(record: &Record) -> Option<(&str, usize)> {
 impl SessionStore for Sessions {
     /// IDs have 128 random bits, so they do not collide.
     async fn create(&self, record: &mut Record) -> session_store::Result<()> {
-        self.records.put(&record.id.to_string(), &self.stored(record), group(record)).await.map_err(backend)
+        let (id, stored) = (record.id.to_string(), self.stored(record));
+        match self.room_for_anonymous(record) {
+            Some(most) => self.records.put_for_visitor(&id, &stored, most).await.map_err(backend),
+            None => self.records.put(&id, &stored, group(record)).await.map_err(backend),
+        }
     }
 
     async fn save(&self, record: &Record) -> session_store::Result<()> {
-        self.records.update(&record.id.to_string(), &self.stored(record), group(record)).await.map_err(backend)
+        let (id, stored) = (record.id.to_string(), self.stored(record));
+        match self.room_for_anonymous(record) {
+            Some(most) => self.records.put_for_visitor(&id, &stored, most).await.map_err(backend),
+            None => self.records.update(&id, &stored, group(record)).await.map_err(backend),
+        }
     }
 
     async fn load(&self, id: &Id) -> session_store::Result<Option<Record>> {
@@ -86,7 +100,7 @@ mod tests {
             &ServiceProvider::new("urn:sp", "urn:acs"),
             Arc::new(Timestamp::now),
         );
-        let sessions = Sessions { records, lifetime: Duration::from_secs(3600) };
+        let sessions = Sessions { records, lifetime: Duration::from_secs(3600), most_anonymous: None };
         let expiry_date = OffsetDateTime::now_utc() + sessions.lifetime;
         let of = |subject: &str| Record {
             id: Id::default(),

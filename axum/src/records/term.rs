@@ -21,6 +21,8 @@ pub(crate) struct Term {
     number: u64,
     /// Empty while the name is nobody's.
     identity: String,
+    /// Until when it is on record. Shortening that could let an earlier term outlast it.
+    kept_until: Option<Timestamp>,
 }
 
 /// What the store knew of a name before a look-up began.
@@ -36,21 +38,31 @@ impl History {
         self.0.iter().filter(move |term| Some(term.number) == highest)
     }
 
-    /// The term of what the look-up found. Nothing is written for a name at which nobody has logged in lately.
-    pub(crate) async fn settle(self, records: &Records, identity: String, sessions: Duration) -> Result<Term, Error> {
+    /// The term of what the look-up found. For a name at which nobody has logged in lately, only the application's own
+    /// look-up `is_forced` to write: a login may be on its way.
+    pub(crate) async fn settle(
+        self,
+        records: &Records,
+        identity: String,
+        sessions: Duration,
+        is_forced: bool,
+    ) -> Result<Term, Error> {
         let Some(number) = self.newest().next().map(|term| term.number) else {
-            return Ok(Term { number: 0, identity });
+            let term = Term { number: 0, identity, kept_until: None };
+            if is_forced {
+                term.keep(records, sessions).await?;
+            }
+            return Ok(term);
         };
         if self.newest().any(|term| term.identity != identity) {
             // It must outlast the sessions of earlier terms, also if those were made under a longer lifetime.
             let ends = self.0.iter().map(|term| term.expires_at.saturating_add(Duration::from_secs(1)));
-            let term = Term { number: number.saturating_add(1), identity };
-            term.write(records, ends.fold(end(records, sessions), Timestamp::max)).await?;
-            return Ok(term);
+            let term = Term { number: number.saturating_add(1), identity, kept_until: ends.max() };
+            return term.keep(records, sessions).await.map(|()| term);
         }
         // The count must not fall back to zero under a login that is in progress.
         let soon = records.now().saturating_add(MARGIN / 2);
-        let term = Term { number, identity };
+        let term = Term { number, identity, kept_until: self.newest().map(|term| term.expires_at).max() };
         if number > 0 && !term.identity.is_empty() && self.newest().all(|term| term.expires_at < soon) {
             term.keep(records, sessions).await?;
         }
@@ -59,6 +71,10 @@ impl History {
 }
 
 impl Term {
+    pub(crate) fn number(&self) -> u64 {
+        self.number
+    }
+
     /// Part of the stored format.
     pub(crate) fn scope(&self) -> String {
         hash(&[&self.number.to_string(), &self.identity])
@@ -72,15 +88,9 @@ impl Term {
 
     /// Keeps it on record for as long as a session that begins now can last.
     pub(crate) async fn keep(&self, records: &Records, sessions: Duration) -> Result<(), Error> {
-        self.write(records, end(records, sessions)).await
-    }
-
-    async fn write(&self, records: &Records, expires_at: Timestamp) -> Result<(), Error> {
+        let end = records.now().saturating_add(sessions).saturating_add(MARGIN);
+        let expires_at = self.kept_until.map_or(end, |until| until.max(end));
         let stored = StoredTerm { number: self.number, identity: self.identity.clone(), expires_at };
         records.put(&self.scope(), &stored, Some(GROUP)).await
     }
-}
-
-fn end(records: &Records, sessions: Duration) -> Timestamp {
-    records.now().saturating_add(sessions).saturating_add(MARGIN)
 }

@@ -66,11 +66,17 @@ impl App {
     }
 
     /// The same, for a step that needs a provider: a tenant's metadata is fetched first if that is due.
-    pub(crate) async fn trusted(&self) -> Arc<ServiceProvider> {
+    pub(crate) async fn trusted(&self) -> Result<Arc<ServiceProvider>, Error> {
         if let Some(tenancy) = &self.tenancy {
-            tenancy.supply.refresh_if_due().await;
+            tenancy.supply.refresh_if_due().await?;
         }
-        self.service_provider()
+        Ok(self.service_provider())
+    }
+
+    /// A logout grants nothing, so it goes on with a copy that is overdue.
+    pub(super) async fn trusted_for_logout(&self) -> Result<Arc<ServiceProvider>, Error> {
+        let overdue = || Some(self.service_provider()).filter(|sp| sp.identity_providers().len() > 0);
+        self.trusted().await.or_else(|fault| overdue().ok_or(fault))
     }
 
     pub(crate) fn why_no_provider(&self) -> Error {
@@ -107,7 +113,7 @@ impl App {
     }
 
     pub(super) async fn keep_pending(&self, pending: &Pending) -> Result<(), Error> {
-        self.records.put(pending.request.id(), pending, Some(("all", self.settings.pending_limit))).await
+        self.records.put_for_visitor(pending.request.id(), pending, self.settings.pending_limit).await
     }
 
     /// It stays in the store, so that a forged answer cannot use it up. The replay check allows one genuine answer.

@@ -17,7 +17,7 @@ pub(crate) const ARRIVAL_LIFETIME: Duration = Duration::from_secs(5 * 60);
 
 /// The entity ID of the provider to ask, or `None` if the user must choose.
 pub(crate) async fn choose_provider(app: &App, wanted: Option<String>) -> Result<Option<String>, Error> {
-    let sp = app.trusted().await;
+    let sp = app.trusted().await?;
     match (wanted, sp.identity_providers().next()) {
         (Some(id), _) => expect_trusted(&sp, &id).map(|()| Some(id)),
         (None, Some(_)) if app.providers.are_several() => match app.settings.has_chooser {
@@ -90,7 +90,7 @@ pub(crate) async fn take(app: &App, received: Received, poster: String) -> Resul
 
 async fn take_answer(app: &App, message: Arc<Message<'static>>, pending: Pending) -> Result<String, Error> {
     let (id, Pending { request, browser, return_to }) = (&pending.request.id().to_owned(), pending);
-    let (sp, now) = (app.trusted().await, app.now());
+    let (sp, now) = (app.trusted().await?, app.now());
     let validated = app.workers.run(move || sp.validate_response(&message, &request, now)).await?;
     let login = validated.check_replay_async(&app.replays()).await?;
     app.records.take::<Pending>(id).await?;
@@ -98,7 +98,7 @@ async fn take_answer(app: &App, message: Arc<Message<'static>>, pending: Pending
 }
 
 async fn take_unsolicited(app: &App, message: Arc<Message<'static>>, browser: String) -> Result<String, Error> {
-    let (sp, now, return_to) = (app.trusted().await, app.now(), app.return_url(message.relay_state()));
+    let (sp, now, return_to) = (app.trusted().await?, app.now(), app.return_url(message.relay_state()));
     let validated = app.workers.run(move || sp.validate_unsolicited_response(&message, now)).await?;
     await_browser(app, &validated.check_replay_async(&app.replays()).await?, browser, return_to).await
 }
@@ -126,6 +126,7 @@ async fn keep(app: &App, login: &Login) -> Result<(String, Option<String>), Erro
     }
     if let Some(tenancy) = &app.tenancy {
         tenancy.check_email(login.profile())?;
+        tenancy.check_is_not_ended(login)?;
         tenancy.term.keep(&app.records, app.settings.session_lifetime).await?;
     }
     app.records.put_login(&stored, &summary, group.as_deref(), app.settings.body_limit / 2).await?;
@@ -166,7 +167,7 @@ pub(crate) async fn finish(visitor: Visitor<'_>, ticket: &str, browsers: &[Strin
     }
     let login = records.get::<StoredLogin>(&arrival.login).await?;
     let login = login.ok_or_else(|| error!(Expired, "the login ended before the browser came for it; start again"))?;
-    expect_trusted(&*visitor.app.trusted().await, &login.issuer)?;
+    expect_trusted(&*visitor.app.trusted().await?, &login.issuer)?;
     visitor.log_in(&login).await?;
     tracing::info!(issuer = login.issuer, expires_at = %login.expires_at, "logged in");
     Ok(arrival.return_to)

@@ -32,7 +32,7 @@ pub(crate) async fn start(visitor: Visitor<'_>, return_to: String) -> Result<Del
     tolerate(visitor.empty().await, "the ended login's session was not removed");
 
     let Some(login) = login else { return Ok(Delivery::Redirect(return_to)) };
-    let sp = app.trusted().await;
+    let Ok(sp) = app.trusted_for_logout().await else { return Ok(Delivery::Redirect(return_to)) };
     let has_endpoint =
         |provider: &IdentityProvider| provider.logout_endpoints().iter().any(|it| it.binding().is_some());
     let login = Some(login)
@@ -80,7 +80,7 @@ async fn check_answer(app: &App, received: Result<Received, Error>) -> Result<St
     let Received { message, in_response_to } = received?;
     let id = &in_response_to.ok_or_else(|| error!(InResponseTo, "the answer to a logout has no InResponseTo"))?;
     let Pending { request, return_to, .. } = app.find_pending(id).await?;
-    let (sp, now) = (app.trusted().await, app.now());
+    let (sp, now) = (app.trusted_for_logout().await?, app.now());
     let validated = app.workers.run(move || sp.single_logout().validate_response(&message, &request, now)).await?;
     let answer = validated.check_replay_async(&app.replays()).await?;
     app.records.take::<Pending>(id).await?;
@@ -96,7 +96,7 @@ async fn check_answer(app: &App, received: Result<Received, Error>) -> Result<St
 
 /// An authentic request is always answered, or the provider would not get to its other services (SAML Profiles 4.4.3.4).
 pub(crate) async fn answer_request(app: &Arc<App>, message: Arc<Message<'static>>) -> Result<Delivery, Error> {
-    let (sp, now) = (app.trusted().await, app.now());
+    let (sp, now) = (app.trusted_for_logout().await?, app.now());
     let validating = sp.clone();
     let outgoing = match app.workers.run(move || validating.single_logout().validate_request(&message, now)).await {
         Ok(validated) => {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use sealwax_saml::c14n::{Quoted, error, trim};
-use sealwax_saml::{Error, Profile, ProfileNames};
+use sealwax_saml::{Error, Login, Profile, ProfileNames, Timestamp};
 
 use crate::records::term::Term;
 use crate::trust::on_demand::Supply;
@@ -18,6 +18,8 @@ pub(crate) struct Tenancy {
     pub(crate) id: String,
     pub(crate) term: Term,
     pub(crate) supply: Supply,
+    /// When its sessions were last ended.
+    pub(crate) ended_at: Option<Timestamp>,
     /// These three come from the settings, so a session needs no metadata.
     pub(crate) profile_names: ProfileNames,
     pub(crate) authn_classes: Option<Vec<String>>,
@@ -25,6 +27,16 @@ pub(crate) struct Tenancy {
 }
 
 impl Tenancy {
+    /// An answer to a request is tied to its term by that request. An unsolicited login has only its time.
+    pub(super) fn check_is_not_ended(&self, login: &Login) -> Result<(), Error> {
+        match self.ended_at.filter(|_| login.request_id().is_none()) {
+            Some(end) if login.assertion().issue_instant() < end => {
+                Err(error!(Expired, "the tenant's sessions were ended at {end}, after this assertion; start again"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn check_email(&self, profile: Profile<'_>) -> Result<(), Error> {
         let Some(domains) = &self.email_domains else { return Ok(()) };
         let found = match profile.email().map(email_domain) {

@@ -30,10 +30,13 @@ impl Visitor<'_> {
     /// Who is logged in. A session whose login has ended is emptied.
     pub(crate) async fn user(self) -> Result<Option<User>, Error> {
         let Some(id) = self.login_id().await? else { return Ok(None) };
-        match self.app.records.get::<StoredLogin>(&id).await?.and_then(|login| self.admit(login)) {
-            None => self.empty().await.map(|()| None),
-            user => Ok(user),
+        match self.app.records.get::<StoredLogin>(&id).await?.map(|login| self.admit(login)) {
+            Some(Some(user)) => return Ok(Some(user)),
+            // For good, so that neither a request in flight nor laxer settings bring it back.
+            Some(None) => drop(self.app.records.take::<LoginSummary>(&id).await?),
+            None => {}
         }
+        self.empty().await.map(|()| None)
     }
 
     /// A login may be older than the settings, and must still meet their demands.

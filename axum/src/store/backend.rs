@@ -201,13 +201,19 @@ impl Share {
 #[derive(Clone, Debug)]
 pub(crate) struct Owner {
     pub(super) hash: String,
+    share: String,
     most_items: usize,
     most_bytes: usize,
 }
 
 impl Owner {
     pub(crate) fn new(name: &str, most_items: usize, most_bytes: usize) -> Self {
-        Self { hash: hash(&[name]), most_items, most_bytes }
+        Self { hash: hash(&[name]), share: hash(&[name]), most_items, most_bytes }
+    }
+
+    /// The same owner, with other room.
+    pub(crate) fn in_share(self, number: u64) -> Self {
+        Self { share: hash(&[&self.hash, &number.to_string()]), ..self }
     }
 
     pub(crate) fn share(&self, kind: &'static str) -> Option<Share> {
@@ -218,6 +224,6 @@ impl Owner {
             REPLAY => self.most_items.saturating_mul(2),
             _ => self.most_items,
         };
-        Some(Share { key: Key { kind, version: 1, hash: self.hash.clone() }, most_items, most_bytes: self.most_bytes })
+        Some(Share { key: Key { kind, version: 1, hash: self.share.clone() }, most_items, most_bytes: self.most_bytes })
     }
 }

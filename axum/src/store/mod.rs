@@ -7,6 +7,7 @@ pub mod conformance;
 pub(crate) mod memory;
 #[cfg(feature = "postgres")]
 pub(crate) mod postgres;
+mod queued;
 #[cfg(feature = "redis")]
 pub(crate) mod redis;
 pub(crate) mod replays;

@@ -12,6 +12,7 @@ use super::backend::{Backend, Owner};
 use super::memory::Memory;
 #[cfg(feature = "postgres")]
 use super::postgres::Postgres;
+use super::queued::Queued;
 #[cfg(feature = "redis")]
 use super::redis::Redis;
 use super::replays::Replays;
@@ -55,6 +56,10 @@ impl Store {
     /// A store on a back end of your own.
     pub fn new(backend: impl Backend + 'static) -> Self {
         Self(Arc::new(backend), Arc::default())
+    }
+
+    pub(crate) fn with_own_queue(&self) -> Self {
+        Self(Arc::new(Queued::new(self.0.clone())), self.1.clone())
     }
 
     pub(crate) fn replays<'s>(&'s self, owner: Option<&'s Owner>) -> Replays<'s> {

@@ -16,7 +16,7 @@ use crate::builder::{assemble, check};
 use crate::fetch::fetcher::Fetcher;
 use crate::steps::app::Settings;
 use crate::store::shared::Store;
-use crate::trust::on_demand::Lanes;
+use crate::trust::lanes::Lanes;
 use crate::workers::Workers;
 
 const LONGEST_REFRESH: Duration = Duration::from_secs(30 * 60);

@@ -41,6 +41,8 @@ impl Downloads {
 
     #[cfg(feature = "metadata-url")]
     pub(super) fn by_fetcher(fetcher: Fetcher) -> Self {
+        // It shares its time out among a host's addresses, and its own error says more.
+        let fetcher = fetcher.within(LONGEST_DOWNLOAD - Duration::from_millis(500));
         Self(Box::new(move |url| {
             let resource = Resource::new(&fetcher, &url, MOST_KEPT_BYTES);
             Box::new(move || Box::pin(resource.clone().current()))

@@ -3,7 +3,7 @@
 use std::{pin::Pin, sync::Arc, time::Duration};
 
 use sealwax_saml::c14n::error;
-use sealwax_saml::{Certificate, Error, OwnMetadata, ServiceProvider};
+use sealwax_saml::{Certificate, Error, OwnMetadata, ServiceProvider, Timestamp};
 
 use super::addresses::Addresses;
 use super::downloads::Downloads;
@@ -19,7 +19,8 @@ use crate::secret::hash;
 use crate::steps::app::{App, Settings};
 use crate::steps::tenancy::Tenancy;
 use crate::store::shared::Store;
-use crate::trust::on_demand::{Lanes, Supply};
+use crate::trust::lanes::Lanes;
+use crate::trust::on_demand::{Subscription, Supply};
 use crate::trust::providers::Providers;
 use crate::trust::source::MetadataSource;
 use crate::workers::Workers;
@@ -48,14 +49,19 @@ pub(super) struct Found {
 }
 
 impl Loader {
-    pub(super) async fn find(&self, addresses: &Addresses, name: &str) -> Result<Option<Found>, Error> {
+    pub(super) async fn find(
+        &self,
+        addresses: &Addresses,
+        name: &str,
+        is_forced: bool,
+    ) -> Result<Option<Found>, Error> {
         let records = self.records(&addresses.service_provider(name));
         // In this order, a slow look-up's old answer cannot be taken for a change.
         let history = History::read(&records).await?;
         let too_slow = |_| error!(External, "the tenant's look-up took over {:?}", self.timeout);
         let settings = tokio::time::timeout(self.timeout, (self.look_up)(name.into())).await.map_err(too_slow)??;
         let identity = settings.as_ref().map(TenantSettings::identity).unwrap_or_default();
-        let term = history.settle(&records, identity, self.settings.session_lifetime).await?;
+        let term = history.settle(&records, identity, self.settings.session_lifetime, is_forced).await?;
         Ok(settings.map(|settings| Found { settings, term }))
     }
 
@@ -68,21 +74,28 @@ impl Loader {
         earlier: Option<Tenant>,
     ) -> Result<Tenant, Error> {
         let fingerprint = hash(&[&found.term.scope(), &found.settings.encode()?]);
-        let workers = match earlier {
+        let (workers, store) = match earlier {
             Some(earlier) if earlier.0.fingerprint == fingerprint => return Ok(earlier),
-            Some(earlier) => earlier.0.app.workers.clone(),
-            None => self.workers.share(),
+            Some(earlier) => (earlier.0.app.workers.clone(), earlier.0.store.clone()),
+            None => (self.workers.share(), self.store.with_own_queue()),
         };
         let (loader, addresses, name, own) = (self.clone(), addresses.clone(), name.to_owned(), workers.clone());
         let build = move || {
             let (url, id) = (addresses.url(&name), found.settings.id().into());
-            let app = Arc::new(loader.build(&addresses, &name, found, own)?);
-            Ok(Tenant(Arc::new(Loaded { name, id, url, fingerprint, app })))
+            let app = Arc::new(loader.build(&addresses, &name, found, own, &store)?);
+            Ok(Tenant(Arc::new(Loaded { name, id, url, fingerprint, store, app })))
         };
         workers.run(build).await
     }
 
-    fn build(&self, addresses: &Addresses, name: &str, found: Found, workers: Workers) -> Result<App, Error> {
+    fn build(
+        &self,
+        addresses: &Addresses,
+        name: &str,
+        found: Found,
+        workers: Workers,
+        store: &Store,
+    ) -> Result<App, Error> {
         let Found { settings: TenantSettings(own), term } = found;
         let options = own.provider.as_ref().map(|provider| provider.options.clone()).unwrap_or_default();
         let mut settings = self.settings_at(&addresses.path(name));
@@ -93,13 +106,16 @@ impl Loader {
             |metadata| (self.edit_metadata)(next.into_iter().fold(metadata, OwnMetadata::with_signing_certificate));
 
         let share = own.share.unwrap_or(self.share);
-        let records = |sp: &ServiceProvider| self.records(sp).in_term(term.scope(), &own.id, share);
+        let records = |sp: &ServiceProvider| {
+            Records::of_name(store.clone(), sp, self.clock.clone()).in_term(term.scope(), term.number(), share)
+        };
         let app = assemble(sp, settings, edit, records, workers)?;
         let tenancy = Tenancy {
             name: name.into(),
             id: own.id,
+            supply: self.supply(&app.providers, name, &term, own.provider)?,
             term,
-            supply: self.supply(&app.providers, own.provider)?,
+            ended_at: own.ended_at.map(Timestamp::from_unix_seconds),
             profile_names: options.profile_names(),
             authn_classes: options.authn_classes,
             email_domains: own.email_domains,
@@ -118,7 +134,13 @@ impl Loader {
     }
 
     /// Metadata that cannot be used stops logins, but neither sessions nor our own metadata.
-    fn supply(&self, providers: &Arc<Providers>, provider: Option<StoredProvider>) -> Result<Supply, Error> {
+    fn supply(
+        &self,
+        providers: &Arc<Providers>,
+        name: &str,
+        term: &Term,
+        provider: Option<StoredProvider>,
+    ) -> Result<Supply, Error> {
         let Some(StoredProvider { entity_id, metadata, options }) = provider else {
             return Ok(Supply::given(providers, Err(error!(Config, "the tenant has no identity provider yet"))));
         };
@@ -128,8 +150,12 @@ impl Loader {
                 Ok(Supply::given(providers, provider.map(|provider| options.apply(provider))))
             }
             Source::Url(url) => {
-                let source = MetadataSource::unsigned([entity_id], self.downloads.of(&url));
-                Supply::fetched(providers, source.configuring(move |it| options.apply(it)), self.fetches.clone())
+                let subscription = Subscription {
+                    origin: hash(&[&term.scope(), &url, &entity_id]),
+                    source: MetadataSource::unsigned([entity_id], self.downloads.of(&url)),
+                    configure: Box::new(move |provider| options.apply(provider)),
+                };
+                Supply::fetched(providers, name, subscription, self.fetches.clone())
             }
         }
     }

@@ -15,6 +15,9 @@ use crate::trust::on_demand::check_size;
 const DEFAULT_ASSERTION_AGE: Duration = Duration::from_secs(10 * 60);
 const METADATA_LIMITS: Limits = Limits::message().with_input_bytes(1 << 20);
 const LONGEST_URL: usize = 2048;
+/// Each pending request holds the classes, and each page view looks for the names.
+const MOST_CLASS_BYTES: usize = 1024;
+const MOST_NAMES: usize = 16;
 
 /// A tenant's identity provider: its entity ID, its metadata or the URL of that, and its opt-ins.
 ///
@@ -36,6 +39,10 @@ impl Provider {
     pub fn from_url(url: &str, entity_id: &str) -> Result<Self, Error> {
         if [url, entity_id].iter().any(|text| !(1..=LONGEST_URL).contains(&trim(text).len())) {
             return Err(error!(Config, "a metadata URL and an entity ID each have 1 to {LONGEST_URL} bytes"));
+        }
+        let scheme = trim(url).split_once("://").map(|(scheme, _)| scheme.to_ascii_lowercase());
+        if !matches!(scheme.as_deref(), Some("https" | "http")) {
+            return Err(error!(Config, "the metadata URL must start with https://"));
         }
         Ok(Self::new(trim(entity_id), Source::Url(trim(url).into())))
     }
@@ -181,7 +188,33 @@ impl Options {
         if self.clock_skew_seconds > Some(skew) {
             return Err(error!(Config, "a tenant's clock skew is at most {skew} seconds"));
         }
+        let classes = self.authn_classes.as_deref().unwrap_or_default();
+        if classes.len() > MOST_NAMES || classes.iter().map(String::len).sum::<usize>() > MOST_CLASS_BYTES {
+            return Err(error!(
+                Config,
+                "a tenant can require {MOST_NAMES} classes, of {MOST_CLASS_BYTES} bytes in all"
+            ));
+        }
+        if self.profile_names.iter().any(|(_, names)| names.len() > MOST_NAMES) {
+            return Err(error!(Config, "a tenant can read a profile's field from {MOST_NAMES} attributes"));
+        }
         Ok(())
+    }
+
+    /// What holds a provider to more than the defaults do.
+    pub(super) fn demands(self) -> Self {
+        Self {
+            clock_skew_seconds: self.clock_skew_seconds.filter(|seconds| *seconds < 60),
+            max_assertion_age_seconds: self
+                .max_assertion_age_seconds
+                .filter(|it| *it < DEFAULT_ASSERTION_AGE.as_secs()),
+            enforces_certificate_dates: self.enforces_certificate_dates,
+            required_signature: self.required_signature,
+            requires_encryption: self.requires_encryption,
+            requires_fresh_authentication: self.requires_fresh_authentication,
+            authn_classes: self.authn_classes,
+            ..Self::default()
+        }
     }
 
     pub(super) fn apply(&self, provider: IdentityProvider) -> IdentityProvider {

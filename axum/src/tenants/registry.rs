@@ -86,7 +86,7 @@ impl Tenants {
     /// Fetches the metadata at `url`, and pins the entity ID of its only provider. Store the result in a tenant's settings.
     pub async fn provider_at(&self, url: &str) -> Result<Provider, Error> {
         let loader = &self.0.loader;
-        let _lane = loader.fetches.enter(true).await?;
+        let _lane = loader.fetches.enter_trial().await?;
         let (xml, now) = (loader.downloads.of(trim(url))().await?, (loader.clock)());
         Provider::from_url(url, &loader.workers.run(move || entity_id_in(&xml, now)).await?)
     }
@@ -113,13 +113,20 @@ impl Registry {
             if is_forced || earlier.is_some() || self.cache.was_real(name) { &self.known } else { &self.unknown };
         let lane = tokio::time::timeout_at(deadline, lane.clone().acquire_owned()).await.ok().and_then(Result::ok);
         // A task of its own, so that those who wait for the same name get the outcome.
-        let task = tokio::spawn(self.clone().load(turn, lane.ok_or_else(overloaded)?, earlier).in_current_span());
+        let task =
+            tokio::spawn(self.clone().load(turn, lane.ok_or_else(overloaded)?, earlier, is_forced).in_current_span());
         task.await.map_err(|fault| error!(External, "the tenant's look-up stopped: {fault}"))?
     }
 
-    async fn load(self: Arc<Self>, turn: Turn, lane: OwnedSemaphorePermit, earlier: Option<Tenant>) -> Outcome {
+    async fn load(
+        self: Arc<Self>,
+        turn: Turn,
+        lane: OwnedSemaphorePermit,
+        earlier: Option<Tenant>,
+        is_forced: bool,
+    ) -> Outcome {
         let began_at = (self.loader.clock)();
-        let found = self.loader.find(&self.addresses, turn.name()).await;
+        let found = self.loader.find(&self.addresses, turn.name(), is_forced).await;
         drop(lane);
         let outcome = match found {
             Ok(Some(found)) => self.loader.load(&self.addresses, turn.name(), found, earlier).await.map(Some),

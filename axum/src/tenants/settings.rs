@@ -1,12 +1,13 @@
 //! All that is particular to one tenant.
 
 use std::fmt;
+use std::hash::{BuildHasher, RandomState};
 
 #[cfg(any(feature = "private-key", feature = "encryption"))]
 use sealwax_saml::PrivateKey;
 use sealwax_saml::c14n::{Quoted, error};
 use sealwax_saml::dsig::base64;
-use sealwax_saml::{Certificate, Error};
+use sealwax_saml::{Certificate, Error, Timestamp};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::provider::Provider;
@@ -33,7 +34,7 @@ const MOST_BYTES_WITHOUT_METADATA: usize = 64 << 10;
 /// }
 ///
 /// fn upload(stored: &str, metadata: &[u8]) -> Result<String, Error> {
-///     TenantSettings::decode(stored)?.with_provider(Provider::from_metadata(metadata)?).encode()
+///     TenantSettings::decode(stored)?.with_metadata_of(Provider::from_metadata(metadata)?).encode()
 /// }
 /// ```
 #[derive(Clone, PartialEq, Eq)]
@@ -46,6 +47,7 @@ impl TenantSettings {
         Ok(Self(StoredSettings {
             id: random_token::<16>()?,
             epoch: 0,
+            ended_at: None,
             provider: None,
             email_domains: None,
             share: None,
@@ -55,12 +57,23 @@ impl TenantSettings {
         }))
     }
 
-    /// Sets the provider. One with another entity ID ends all sessions and pending logins, and its users have other
-    /// account keys. One with the same ID is the same provider with new keys or opt-ins.
+    /// Sets the provider, with its own opt-ins and demands in place of the earlier ones. One with another entity ID ends all
+    /// sessions and pending logins, and its users have other account keys.
     pub fn with_provider(self, provider: Provider) -> Self {
-        let is_same = self.provider_id() == Some(provider.entity_id());
+        let is_same = self.provider_id().is_none_or(|id| id == provider.entity_id());
         let settings = if is_same { self } else { self.ending_sessions() };
         Self(StoredSettings { provider: Some(provider.0), ..settings.0 })
+    }
+
+    /// For an administrator's upload: as [`with_provider`](Self::with_provider), but the earlier provider's demands stay,
+    /// and with the same entity ID also its opt-ins.
+    pub fn with_metadata_of(self, mut newer: Provider) -> Self {
+        match self.0.provider.clone() {
+            Some(earlier) if earlier.entity_id == newer.entity_id() => newer.0.options = earlier.options,
+            Some(earlier) => newer.0.options = earlier.options.demands(),
+            None => {}
+        }
+        self.with_provider(newer)
     }
 
     /// Removes the provider, which ends all sessions.
@@ -69,8 +82,11 @@ impl TenantSettings {
     }
 
     /// Ends every session and pending login so far, as after the provider's key was stolen. Account keys stay.
+    /// An unsolicited response that was issued before this second, by the system's clock, is refused too.
     pub fn ending_sessions(self) -> Self {
-        Self(StoredSettings { epoch: self.0.epoch.wrapping_add(1), ..self.0 })
+        // Not a count, which two edits of one row would share. Any reader of JSON keeps 53 bits.
+        let epoch = RandomState::new().hash_one(self.0.epoch) >> 11;
+        Self(StoredSettings { epoch, ended_at: Some(Timestamp::now().unix_seconds()), ..self.0 })
     }
 
     /// Admits only users whose [email address](sealwax_saml::Profile::email) is at exactly one of these domains, and so
@@ -160,6 +176,9 @@ impl TenantSettings {
         if let Some(domain) = self.0.email_domains.iter().flatten().find(|domain| !is_domain(domain)) {
             let found = Quoted::new(domain);
             return Err(error!(Config, "expected a domain such as example.org, in ASCII, found {found}"));
+        }
+        if self.0.share == Some(0) {
+            return Err(error!(Config, "a tenant's share must be above zero; to stop its logins, remove its provider"));
         }
         self.0.provider.iter().try_for_each(|provider| provider.options.check())?;
         let StoredSettings { email_domains, signing_key, decryption_keys, next_certificate, provider, .. } = &self.0;

@@ -18,8 +18,11 @@ pub(super) enum Versioned<S> {
 #[serde(deny_unknown_fields)]
 pub(super) struct StoredSettings {
     pub(super) id: String,
-    /// Counts the changes that end sessions.
+    /// Drawn anew by each change that ends sessions.
     pub(super) epoch: u64,
+    /// When that was, in seconds since 1970.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) ended_at: Option<i64>,
     pub(super) provider: Option<StoredProvider>,
     pub(super) email_domains: Option<Vec<String>>,
     pub(super) share: Option<usize>,

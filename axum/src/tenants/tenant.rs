@@ -8,6 +8,7 @@ use sealwax_saml::{AuthnRequest, Error, ErrorCode, IdentityProvider, SystemRando
 
 use crate::http::refusal::Refusal;
 use crate::steps::app::App;
+use crate::store::shared::Store;
 
 /// A tenant, as this node knew it when it was asked for. Do not keep it: it does not follow later changes.
 ///
@@ -22,6 +23,8 @@ pub(super) struct Loaded {
     pub(super) url: String,
     /// Of its settings and term.
     pub(super) fingerprint: String,
+    /// With the tenant's own queue.
+    pub(super) store: Store,
     pub(super) app: Arc<App>,
 }
 
@@ -66,7 +69,7 @@ impl Tenant {
     /// The provider with the keys that are trusted now, or why there is none. Its metadata is fetched if that is due.
     pub async fn identity_provider(&self) -> Result<IdentityProvider, Error> {
         let app = &self.0.app;
-        let provider = app.trusted().await.identity_providers().next().cloned();
+        let provider = app.trusted().await?.identity_providers().next().cloned();
         self.expiry().map_or(provider.ok_or_else(|| app.why_no_provider()), Err)
     }
 

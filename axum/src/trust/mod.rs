@@ -3,6 +3,7 @@
 #[cfg(feature = "metadata-url")]
 pub(crate) mod by_url;
 pub(crate) mod follower;
+pub(crate) mod lanes;
 pub(crate) mod on_demand;
 pub(crate) mod providers;
 mod reading;

@@ -5,50 +5,42 @@ use std::time::Duration;
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::{Error, IdentityProvider, Timestamp};
-use tokio::sync::{OwnedMutexGuard, Semaphore, SemaphorePermit};
+use tokio::sync::OwnedMutexGuard;
 use tokio::time::timeout;
 use tracing::Instrument;
 
+use super::lanes::{Fetched, Fetches, Lanes};
 use super::providers::Providers;
 use super::source::{Loaded, MetadataSource};
 use crate::fetch::jitter::jittered;
 
 /// Also the wait after a failure or a withdrawal.
 const SHORTEST_INTERVAL: Duration = Duration::from_secs(60);
+const RETRY_WITHOUT_A_COPY: Duration = Duration::from_secs(10);
 const MAX_STALENESS: Duration = Duration::from_secs(24 * 60 * 60);
 /// How long a message waits for a newer copy than the one that we have.
 const PATIENCE_WITH_A_COPY: Duration = Duration::from_secs(3);
-const LONGEST_QUEUE: Duration = Duration::from_secs(5);
+const PATIENCE_WITHOUT: Duration = Duration::from_secs(15);
 
 const MOST_KEYS: usize = 16;
 const MOST_ENDPOINTS: usize = 32;
 const MOST_BYTES: usize = 64 << 10;
-
-/// The fetches that may run at once. URLs that failed last time have their own, so they cannot hold up the others.
-pub(crate) struct Lanes {
-    usual: Semaphore,
-    doubtful: Semaphore,
-}
-
-impl Lanes {
-    pub(crate) fn new() -> Self {
-        Self { usual: Semaphore::new(64), doubtful: Semaphore::new(32) }
-    }
-
-    pub(crate) async fn enter(&self, is_doubtful: bool) -> Result<SemaphorePermit<'_>, Error> {
-        let entered = timeout(LONGEST_QUEUE, if is_doubtful { &self.doubtful } else { &self.usual }.acquire()).await;
-        entered
-            .ok()
-            .and_then(Result::ok)
-            .ok_or_else(|| error!(External, "too much metadata is being fetched; try again"))
-    }
-}
+/// SAML Core 8.3.6. Each pending request holds it.
+const LONGEST_ENTITY_ID: usize = 1024;
 
 /// Where a tenant's provider comes from.
 pub(crate) enum Supply {
     /// From its settings, or why not.
     Given(Option<Error>),
     Fetched(Arc<OnDemand>),
+}
+
+/// One tenant's URL under its present settings.
+pub(crate) struct Subscription {
+    pub(crate) source: MetadataSource,
+    /// A copy that was fetched under the same one serves on.
+    pub(crate) origin: String,
+    pub(crate) configure: Box<dyn Fn(IdentityProvider) -> IdentityProvider + Send + Sync>,
 }
 
 impl Supply {
@@ -62,17 +54,22 @@ impl Supply {
 
     pub(crate) fn fetched(
         providers: &Arc<Providers>,
-        source: MetadataSource,
+        name: &str,
+        Subscription { source, origin, configure }: Subscription,
         lanes: Arc<Lanes>,
     ) -> Result<Self, Error> {
         let (slot, providers) = (providers.reserve(&source.entity_ids)?, providers.clone());
-        let (source, turn, state) = (Arc::new(source), Arc::default(), Mutex::default());
-        Ok(Self::Fetched(Arc::new(OnDemand { source, providers, slot, lanes, turn, state })))
+        let (source, fetches, state) = (Arc::new(source), lanes.fetches_of(name), Mutex::default());
+        let on_demand = OnDemand { source, origin, configure, providers, slot, lanes, fetches, state };
+        on_demand.adopt_last_copy();
+        Ok(Self::Fetched(Arc::new(on_demand)))
     }
 
-    pub(crate) async fn refresh_if_due(&self) {
-        if let Self::Fetched(on_demand) = self {
-            on_demand.refresh_if_due().await;
+    /// Fails if we cannot tell whom to trust.
+    pub(crate) async fn refresh_if_due(&self) -> Result<(), Error> {
+        match self {
+            Self::Given(_) => Ok(()),
+            Self::Fetched(on_demand) => on_demand.refresh_if_due().await,
         }
     }
 
@@ -80,18 +77,19 @@ impl Supply {
     pub(crate) fn problem(&self) -> Option<Error> {
         match self {
             Self::Given(problem) => problem.clone(),
-            Self::Fetched(on_demand) => on_demand.state().problem.clone(),
+            Self::Fetched(on_demand) => lock(&on_demand.state).problem.clone(),
         }
     }
 }
 
 pub(crate) struct OnDemand {
     source: Arc<MetadataSource>,
+    origin: String,
+    configure: Box<dyn Fn(IdentityProvider) -> IdentityProvider + Send + Sync>,
     providers: Arc<Providers>,
     slot: usize,
     lanes: Arc<Lanes>,
-    /// Held for as long as a fetch runs.
-    turn: Arc<tokio::sync::Mutex<()>>,
+    fetches: Arc<Fetches>,
     state: Mutex<State>,
 }
 
@@ -99,62 +97,92 @@ pub(crate) struct OnDemand {
 struct State {
     /// From the last try until the next.
     rest: Option<std::ops::Range<Timestamp>>,
+    /// A fetch has left the queue, and has not ended.
+    is_asking: bool,
+    has_failed: bool,
     problem: Option<Error>,
 }
 
 impl OnDemand {
-    async fn refresh_if_due(self: &Arc<Self>) {
-        if !self.is_due() {
-            return;
-        }
+    async fn refresh_if_due(self: &Arc<Self>) -> Result<(), Error> {
         let refresh = async {
-            let turn = self.turn.clone().lock_owned().await;
+            let turn = self.fetches.turn.clone().lock_owned().await;
             if self.is_due() {
                 // A task of its own, so that the copy is taken even if nobody waits for it any more.
                 drop(tokio::spawn(self.clone().refresh(turn).in_current_span()).await);
             }
         };
-        match self.providers.current().identity_providers().len() {
-            0 => refresh.await,
-            _ => drop(timeout(PATIENCE_WITH_A_COPY, refresh).await),
+        let patience = || if self.has_copy() { PATIENCE_WITH_A_COPY } else { PATIENCE_WITHOUT };
+        let is_late = self.is_due() && timeout(patience(), refresh).await.is_err();
+        let (has_copy, state) = (self.has_copy(), lock(&self.state));
+        // Only the tenant's own URL can make an old copy serve on, and never the queue of others.
+        if is_late && !(has_copy && (state.is_asking || state.has_failed)) {
+            return Err(error!(External, "the tenant's metadata is due, and has not come yet; try again"));
+        }
+        match &state.problem {
+            Some(problem) if state.has_failed && !has_copy => Err(error!(External, "{problem}")),
+            _ => Ok(()),
         }
     }
 
     async fn refresh(self: Arc<Self>, _turn: OwnedMutexGuard<()>) {
-        let (wait, problem) = match self.load().await {
+        let outcome = self.load().await;
+        let (now, has_failed) = ((self.providers.clock)(), outcome.is_err());
+        lock(&self.fetches.last).has_failed = has_failed;
+        let (wait, problem) = match outcome {
             Ok(Loaded { mut providers, mut faults, wait, .. }) => {
                 providers.retain(|provider| check_size(provider).map_err(|fault| faults.push(fault)).is_ok());
-                self.providers.replace(self.slot, providers, Some(MAX_STALENESS));
+                let (origin, stale_at) = (self.origin.clone(), now.saturating_add(MAX_STALENESS));
+                lock(&self.fetches.last).copy = Some(Fetched { origin, provider: providers.pop(), stale_at });
                 (if faults.is_empty() { wait.max(SHORTEST_INTERVAL) } else { SHORTEST_INTERVAL }, faults.pop())
             }
-            Err(fault) => (SHORTEST_INTERVAL, Some(fault)),
+            Err(fault) => (if self.has_copy() { SHORTEST_INTERVAL } else { RETRY_WITHOUT_A_COPY }, Some(fault)),
         };
+        // Also after a failure, since a fetch for earlier settings may have ended meanwhile.
+        self.adopt_last_copy();
         if let Some(reason) = &problem {
             tracing::warn!(code = reason.code().as_str(), %reason, "the metadata URL gave no usable provider");
         }
-        let now = (self.providers.clock)();
-        *self.state() = State { rest: Some(now..now.saturating_add(jittered(wait))), problem };
+        let rest = Some(now..now.saturating_add(jittered(wait)));
+        *lock(&self.state) = State { rest, is_asking: false, has_failed, problem };
     }
 
     async fn load(&self) -> Result<Loaded, Error> {
-        let is_doubtful = self.state().problem.is_some();
-        let _lane = self.lanes.enter(is_doubtful).await?;
+        let is_doubtful = lock(&self.fetches.last).has_failed;
+        let _lane = self.lanes.enter(is_doubtful).await;
+        lock(&self.state).is_asking = true;
         // A panic in the caller's function is a failed fetch like any other.
         let loading = tokio::spawn(self.source.clone().load(self.providers.clock.clone()));
         loading.await.map_err(|fault| error!(External, "{fault}"))?
     }
 
-    fn is_due(&self) -> bool {
-        self.state().rest.as_ref().is_none_or(|rest| !rest.contains(&(self.providers.clock)()))
+    fn adopt_last_copy(&self) {
+        let copy = lock(&self.fetches.last).copy.clone().filter(|copy| copy.origin == self.origin);
+        if let Some(Fetched { provider, stale_at, .. }) = copy {
+            let left = stale_at.saturating_duration_since((self.providers.clock)());
+            let provider = provider.filter(|_| !left.is_zero()).map(&self.configure);
+            self.providers.replace(self.slot, provider.into_iter().collect(), Some(left));
+        }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    fn has_copy(&self) -> bool {
+        self.providers.current().identity_providers().len() > 0
     }
+
+    fn is_due(&self) -> bool {
+        lock(&self.state).rest.as_ref().is_none_or(|rest| !rest.contains(&(self.providers.clock)()))
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A tenant writes its own metadata. Each key is tried on a bad signature, and all of it stays in memory.
 pub(crate) fn check_size(provider: &IdentityProvider) -> Result<(), Error> {
+    if provider.entity_id().len() > LONGEST_ENTITY_ID {
+        return Err(error!(Limit, "an entity ID has at most {LONGEST_ENTITY_ID} bytes"));
+    }
     let endpoints = || provider.sso_endpoints().iter().chain(provider.logout_endpoints());
     let certificates = provider.keys().iter().filter_map(|key| Some(key.certificate()?.as_der().len()));
     let urls = endpoints().map(|it| it.url().len() + it.response_url().len() + it.binding_uri().len());

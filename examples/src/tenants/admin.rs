@@ -75,7 +75,7 @@ async fn connect(product: &Product, admin: &Admin, provider: Result<Provider, Er
     let saved = async {
         let provider = provider?;
         product.customers.update(admin.customer.settings.id(), |customer| {
-            (customer.settings, customer.test) = (customer.settings.clone().with_provider(provider), None);
+            (customer.settings, customer.test) = (customer.settings.clone().with_metadata_of(provider), None);
         });
         product.tenants.reload(admin.tenant.name()).await
     };

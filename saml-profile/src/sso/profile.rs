@@ -167,7 +167,7 @@ impl ProfileNames {
 }
 
 /// The usual facts about a user, as one provider states them. Any provider can state any address or group,
-/// so identify the user by the issuer and the NameID.
+/// so identify the user by the issuer and the NameID, and where tenants choose providers, by the tenant too.
 #[derive(Clone, Copy)]
 pub struct Profile<'a> {
     names: &'a ProfileNames,

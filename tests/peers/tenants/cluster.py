@@ -106,7 +106,7 @@ def killing_the_database_mid_run_loses_no_replay_entry_and_lets_nobody_in(cluste
 
 def the_application_in_the_manual_logs_a_customer_in(cluster: Cluster) -> None:
     lab, port = cluster.lab, free_port()
-    cluster.database.sql(f"""create table customers (name text primary key, sso text);
+    cluster.database.sql(f"""create table customers (name text primary key, sso text not null);
         insert into customers values ('manual', $row${new_settings(lab)}$row$)""")
     for file in ("sp.key", "sp.crt"):
         shutil.copy(KEYS / file, lab.folder)

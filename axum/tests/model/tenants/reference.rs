@@ -14,12 +14,15 @@ const REPLAY_MEMORY: u64 = 70 * 60;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Row {
     pub(super) customer: usize,
-    /// Counts the edits that end sessions.
+    /// Tells apart the edits that end sessions.
     pub(super) endings: usize,
     pub(super) issuer: Option<usize>,
     pub(super) key: usize,
     pub(super) has_domains: bool,
 }
+
+/// A customer, an ending of sessions and an issuer.
+type Identity = (usize, usize, Option<usize>);
 
 /// What a node's last look-up of a name gave.
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +71,7 @@ pub(super) struct Model {
     pub(super) is_down: bool,
     pub(super) rows: [Option<Row>; 3],
     /// By name: whom the last look-up on any node found, and how often that has changed.
-    seen: [(Option<(usize, usize, Option<usize>)>, usize); 3],
+    seen: [(Option<Identity>, usize); 3],
     /// By node and name, with their ends.
     pub(super) views: [[Option<(View, u64)>; 3]; 2],
     pub(super) answers: Vec<Issued>,
@@ -114,7 +117,7 @@ impl Model {
         self.seen[name].1
     }
 
-    fn identity(&self, name: usize) -> Option<(usize, usize, Option<usize>)> {
+    fn identity(&self, name: usize) -> Option<Identity> {
         self.rows[name].map(|row| (row.customer, row.endings, row.issuer))
     }
 

@@ -160,7 +160,8 @@ impl System {
                 Some((row, customer(trusting(row)).with_share(share)))
             }
             (change, Some((row, settings))) => {
-                let ended = Row { endings: row.endings + 1, ..row };
+                self.customers += 1;
+                let ended = Row { endings: self.customers, ..row };
                 let replaced = |row: Row| (row, settings.clone().with_provider(trusting(row)));
                 Some(match (change, row.issuer, row.has_domains) {
                     (Change::OtherKey, Some(_), _) => replaced(Row { key: 1 - row.key, ..row }),
@@ -172,7 +173,8 @@ impl System {
                     (Change::ToggleDomains, _, false) => {
                         (Row { has_domains: true, ..row }, settings.with_email_domains(["own.test"]).unwrap())
                     }
-                    (_, issuer, _) => replaced(Row { issuer: Some(issuer.map_or(0, |it| 1 - it)), ..ended }),
+                    (_, None, _) => replaced(Row { issuer: Some(0), ..row }),
+                    (_, Some(issuer), _) => replaced(Row { issuer: Some(1 - issuer), ..ended }),
                 })
             }
         };

@@ -1,7 +1,7 @@
 //! What one tenant can make us keep.
 
 use sealwax_axum::Store;
-use sealwax_axum::saml::ErrorCode;
+use sealwax_axum::saml::{ErrorCode, ProfileField};
 use sealwax_axum::tenants::Provider;
 
 use super::saas::*;
@@ -11,8 +11,7 @@ use crate::written::Written;
 #[tokio::test]
 async fn a_tenant_that_invents_users_fills_only_its_own_share_and_can_still_log_out() {
     let saas = Saas::on(BY_HOST, Store::memory(12), |builder| builder.with_share(3));
-    let mut settings = customer(usual());
-    saas.set("evil", &settings).await;
+    saas.set("evil", &customer(usual())).await;
     saas.set("acme", &customer(usual()).with_share(5)).await;
     let mut first = saas.admitted("evil", &saas.alice()).await;
     for (name, room) in [("evil", 2), ("acme", 5)] {
@@ -23,14 +22,35 @@ async fn a_tenant_that_invents_users_fills_only_its_own_share_and_can_still_log_
     }
     assert!(first.clone().leave("evil").await.message().is_logout_request());
     assert_eq!(first.get("evil", "/who").await.body, "");
+}
 
-    // Nor does ending its own sessions give it a new share.
-    saas.clock.advance(minutes(71));
-    for expected in [None, Some(ErrorCode::Limit)] {
-        settings = settings.ending_sessions();
-        saas.set("evil", &settings).await;
-        assert_eq!(saas.try_login("evil", &saas.alice()).await.refusal.map(|it| it.error().code()), expected);
+#[tokio::test]
+async fn ending_sessions_makes_room_but_a_name_never_has_over_three_shares() {
+    for is_made_anew in [false, true] {
+        let (saas, mut settings) = (Saas::with(BY_HOST, |builder| builder.with_share(2)), customer(usual()));
+        for room in [2, 2, 2, 0, 0] {
+            settings = if is_made_anew { customer(usual()) } else { settings.ending_sessions() };
+            saas.set("evil", &settings).await;
+            for number in 0..5 {
+                let reply = saas.try_login("evil", &Written { name: &number.to_string(), ..saas.alice() }).await;
+                assert_eq!(reply.refusal.map(|it| it.error().code()), (number >= room).then_some(ErrorCode::Limit));
+            }
+        }
     }
+}
+
+#[tokio::test]
+async fn visitors_sessions_take_nothing_of_the_share_and_make_room_for_each_other() {
+    let saas = Saas::with(BY_HOST, |builder| builder.with_share(2).with_pending_limit(3));
+    saas.set("acme", &customer(usual())).await;
+    let (alice, mut first) = (saas.admitted("acme", &saas.alice()).await, saas.surfer());
+    first.get("acme", "/count").await;
+    for _ in 0..5 {
+        saas.clock.advance(minutes(1));
+        assert_eq!(saas.surfer().get("acme", "/count").await.body, "1");
+    }
+    saas.admitted("acme", &saas.alice()).await;
+    assert_eq!([alice.who("acme").await, first.get("acme", "/count").await.body], ["alice@acme", "1"]);
 }
 
 #[tokio::test]
@@ -76,14 +96,17 @@ fn metadata_with_too_many_keys_endpoints_or_bytes_is_refused() {
 fn other_settings_are_bounded_too() {
     let domains = (0..10_000).map(|number| format!("d{number}.example.org"));
     assert_eq!(customer(usual()).with_email_domains(domains).unwrap_err().code(), ErrorCode::Limit);
-    let classes = customer(usual().requiring_authn_classes(["x".repeat(70_000)]));
+    let classes = customer(usual().requiring_authn_classes(["x".repeat(1025)]));
     let faults = [
         classes.encode().map(drop),
+        customer(usual().with_profile_names(ProfileField::Email, ["mail"; 17])).encode().map(drop),
+        customer(usual()).with_share(0).encode().map(drop),
+        Provider::from_url("not a url", IDP).map(drop),
         usual().with_max_assertion_age(minutes(61)).map(drop),
         usual().with_max_assertion_age(minutes(0)).map(drop),
         usual().with_clock_skew(minutes(6)).map(drop),
         Provider::from_url(&"x".repeat(3000), IDP).map(drop),
         Provider::from_url("https://idp.example.org", " ").map(drop),
     ];
-    assert_eq!(faults.map(|fault| fault.map_err(|it| it.code())), [Err(ErrorCode::Config); 6]);
+    assert_eq!(faults.map(|fault| fault.map_err(|it| it.code())), [Err(ErrorCode::Config); 9]);
 }

@@ -4,6 +4,7 @@ mod accounts;
 mod addresses;
 mod bounds;
 mod changes;
+mod endings;
 mod isolation;
 mod lookups;
 mod options;

@@ -17,14 +17,15 @@ const HANGS: &str = "https://slow.example.org/metadata";
 
 /// What is served, how long that takes, and how often it was asked for.
 #[derive(Clone)]
-struct Publisher(Arc<Mutex<(Result<String, &'static str>, Duration, usize)>>);
+struct Publisher(Arc<Mutex<(Served, Duration, usize)>>);
+type Served = Result<String, &'static str>;
 
 impl Publisher {
     fn new() -> Self {
         Self(Arc::new(Mutex::new((Ok(metadata(IDP, "idp")), Duration::ZERO, 0))))
     }
 
-    fn serve(&self, copy: Result<String, &'static str>) {
+    fn serve(&self, copy: Served) {
         self.0.lock().unwrap().0 = copy;
     }
 
@@ -117,7 +118,7 @@ async fn a_failed_fetch_keeps_the_last_copy_for_a_day_and_is_tried_once_a_minute
     saas.clock.advance(minutes(1));
     for node in [&saas, &saas.another_node(|builder| publisher.attach(builder))] {
         node.surfer().get("acme", "/saml/login").await.assert_refused(503, ErrorCode::External);
-        node.try_login("acme", &saas.alice()).await.assert_refused(400, ErrorCode::Issuer);
+        node.try_login("acme", &saas.alice()).await.assert_refused(503, ErrorCode::External);
     }
     publisher.serve(Ok(metadata(IDP, "idp")));
     saas.clock.advance(minutes(1));
@@ -163,6 +164,64 @@ async fn a_slow_url_holds_up_no_other_tenant_and_its_own_users_share_one_fetch()
         }
         assert!(start.elapsed().as_secs() <= 15);
     }
+}
+
+/// Has each of these names start a fetch that hangs, under new settings.
+async fn hang(saas: &Saas, names: impl Iterator<Item = String>) {
+    for name in names {
+        saas.set(&name, &customer(Provider::from_url(HANGS, OTHER).unwrap())).await;
+        let mut surfer = saas.surfer();
+        tokio::spawn(async move { surfer.get(&name, "/saml/login").await });
+        sleep(Duration::from_millis(1)).await;
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn one_tenant_gets_one_fetch_however_often_it_saves_and_trials_take_no_other_lane() {
+    let (saas, publisher) = subscribed().await;
+    saas.admitted("acme", &saas.alice()).await;
+    publisher.serve(Ok(metadata(IDP, "other")));
+    saas.clock.advance(minutes(60));
+    let before = publisher.fetches();
+    hang(&saas, std::iter::repeat_n("evil".into(), 70)).await;
+    assert_eq!(publisher.fetches(), before + 1);
+    for tenants in vec![saas.tenants.clone(); 100] {
+        tokio::spawn(async move { tenants.provider_at(HANGS).await });
+    }
+    saas.try_login("acme", &saas.alice()).await.assert_refused(400, ErrorCode::UntrustedSignature);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_queue_of_other_tenants_prolongs_no_key_and_loses_no_logout() {
+    let (saas, publisher) = subscribed().await;
+    let surfer = saas.admitted("acme", &saas.alice()).await;
+    publisher.serve(Ok(metadata(IDP, "other")));
+    saas.clock.advance(minutes(60));
+    hang(&saas, (0..130).map(|number| format!("slow{number}"))).await;
+    saas.try_login("acme", &saas.alice()).await.assert_refused(503, ErrorCode::External);
+    assert_eq!(saas.log_out("acme", &saas.alice()).await.unwrap(), "Success");
+    assert_eq!(surfer.who("acme").await, "");
+    sleep(minutes(1)).await;
+    saas.try_login("acme", &saas.alice()).await.assert_refused(400, ErrorCode::UntrustedSignature);
+}
+
+#[tokio::test]
+async fn the_last_copy_outlasts_an_edit_but_not_an_ending_of_sessions() {
+    let (saas, publisher) = subscribed().await;
+    let settings = customer(Provider::from_url(URL, IDP).unwrap().allowing_unsolicited());
+    saas.set("acme", &settings).await;
+    let surfer = saas.admitted("acme", &saas.alice()).await;
+    publisher.serve(Err("no route"));
+    saas.set("acme", &settings.clone().with_share(500)).await;
+    assert_eq!(saas.log_out("acme", &saas.alice()).await.unwrap(), "Success");
+    assert_eq!(surfer.who("acme").await, "");
+
+    saas.clock.advance(minutes(1));
+    saas.set("acme", &settings.ending_sessions()).await;
+    saas.try_login("acme", &saas.alice()).await.assert_refused(503, ErrorCode::External);
+    publisher.serve(Ok(metadata(IDP, "idp")));
+    saas.clock.advance(Duration::from_secs(10));
+    saas.admitted("acme", &saas.alice()).await;
 }
 
 #[tokio::test(start_paused = true)]
