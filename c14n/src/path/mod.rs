@@ -86,9 +86,9 @@ pub struct PathMatcher<'p> {
     counts: Vec<usize>,
 }
 
-impl<'p> PathMatcher<'p> {
-    fn new(path: Cow<'p, Path>) -> Self {
-        Self { open: 0, reached: 0, counts: vec![0; path.0.len()], path }
+impl PathMatcher<'_> {
+    fn new(path: Cow<'_, Path>) -> PathMatcher<'_> {
+        PathMatcher { open: 0, reached: 0, counts: vec![0; path.0.len()], path }
     }
 
     /// Whether this is the element. Call it on every start tag, to the end of the document: a

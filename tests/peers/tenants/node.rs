@@ -13,7 +13,7 @@ enum Rows {
     /// A file for each tenant.
     Folder(String),
     /// This many tenants from `t0` on, which differ from this row in their IDs. They take no memory here.
-    Numbered(usize, TenantSettings, String),
+    Numbered(usize, Box<TenantSettings>, String),
 }
 
 impl Rows {
@@ -39,7 +39,7 @@ async fn main() -> Outcome<()> {
         Ok(count) => {
             let settings =
                 TenantSettings::new()?.with_provider(Provider::from_metadata(fs::read(env::var("IDP_METADATA")?)?)?);
-            Rows::Numbered(count.parse()?, settings.clone(), settings.encode()?)
+            Rows::Numbered(count.parse()?, settings.clone().into(), settings.encode()?)
         }
         Err(_) => Rows::Folder(env::var("ROWS")?),
     };
