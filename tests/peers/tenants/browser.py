@@ -181,7 +181,7 @@ def only_its_administrator_can_manage_a_company_and_only_from_our_pages(story: S
         page.goto(f"{story.url}/admin/acme")
         shows(page, "Not allowed")
     [own, rivals] = (
-        [it["value"] for it in page.context.cookies() if it["name"] == "admin"][0]
+        next(it["value"] for it in page.context.cookies() if it["name"] == "admin")
         for page in (story.admin, story.rival)
     )
     for secret, origin in [(own, {"Origin": story.provider_url}), (own, {}), (rivals, {"Origin": story.url})]:
