@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use sealwax_saml::dsig::IdAttributes;
-use sealwax_saml::{Allow, Chunked, Error, Limits, Metadata, ServiceProvider, SignedPart, Timestamp};
+use sealwax_saml::{Algorithm, Allow, Chunked, Error, Limits, Metadata, ServiceProvider, SignedPart, Timestamp};
 
 use crate::input::{self, Input, Source};
 use crate::spool::Spool;
@@ -92,6 +92,19 @@ pub(crate) struct AllowArgs {
 impl AllowArgs {
     pub(crate) fn list(&self) -> impl Iterator<Item = Allow> {
         self.allow.iter().copied()
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct BanArgs {
+    /// Refuse an algorithm, such as sha256, ecdsa-sha384 or aes128-cbc; repeatable
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    ban: Vec<Algorithm>,
+}
+
+impl BanArgs {
+    pub(crate) fn list(&self) -> impl Iterator<Item = Algorithm> {
+        self.ban.iter().copied()
     }
 }
 

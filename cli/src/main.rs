@@ -70,11 +70,11 @@ enum Token {
 #[derive(Subcommand)]
 enum Metadata {
     /// List the entities in metadata, with their endpoints and keys
-    Show(metadata_show::Args),
+    Show(Box<metadata_show::Args>),
     /// Write a service provider's metadata
-    Sp(metadata_own::SpArgs),
+    Sp(Box<metadata_own::SpArgs>),
     /// Write an identity provider's metadata
-    Idp(metadata_own::IdpArgs),
+    Idp(Box<metadata_own::IdpArgs>),
 }
 
 fn main() -> ExitCode {
@@ -93,8 +93,8 @@ fn run(command: Command, output: &mut Output) -> Result<(), Failure> {
         Command::Saml(Saml::Verify(args)) => saml_verify::run(*args, output),
         Command::Saml(Saml::Issue(args)) => saml_issue::run(*args, output),
         Command::Token(Token::Verify(args)) => token_verify::run(*args, output),
-        Command::Metadata(Metadata::Show(args)) => metadata_show::run(args, output),
-        Command::Metadata(Metadata::Sp(args)) => metadata_own::run_sp(args, output),
-        Command::Metadata(Metadata::Idp(args)) => metadata_own::run_idp(args, output),
+        Command::Metadata(Metadata::Show(args)) => metadata_show::run(*args, output),
+        Command::Metadata(Metadata::Sp(args)) => metadata_own::run_sp(*args, output),
+        Command::Metadata(Metadata::Idp(args)) => metadata_own::run_idp(*args, output),
     }
 }

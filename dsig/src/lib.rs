@@ -80,6 +80,7 @@ mod verifier;
 mod with_hash;
 
 pub use algorithm::{DigestAlgorithm, SignatureAlgorithm};
+pub use allow::bans::Algorithm;
 pub use allow::{Allow, Allowed};
 pub use certificate::Certificate;
 #[doc(hidden)]

@@ -76,6 +76,7 @@ impl<'a> SigningRequest<'a> {
 
     fn permitted(self, key: &PublicKey, algorithm: SignatureAlgorithm) -> Result<SignatureAlgorithm, Error> {
         self.allowed.check_key(key.kind())?;
+        self.allowed.check_ban(algorithm.into())?;
         self.allowed.check_digest(algorithm.digest()).map(|()| algorithm)
     }
 

@@ -30,7 +30,7 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Verifier {
     keys: Vec<PublicKey>,
-    allowed: Allowed,
+    pub(crate) allowed: Allowed,
     pub(crate) ids: IdAttributes,
 }
 
@@ -129,7 +129,7 @@ impl Verifier {
         message: &[u8],
         signature: &[u8],
     ) -> Result<SignatureDetails, Error> {
-        self.allowed.check_digest(algorithm.digest())?;
+        self.allowed.check_digest(algorithm.digest()).and(self.allowed.check_ban(algorithm.into()))?;
         let mut keys = self.keys.iter().enumerate();
         let Some((key_index, key)) = keys.find(|(_, key)| key.made(algorithm, message, signature)) else {
             return Err(self.untrusted(algorithm, signature));

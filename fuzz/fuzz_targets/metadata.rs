@@ -4,7 +4,9 @@
 
 use sealwax_fuzz::{KEY, accepted, assert_loggable, assert_printable, now, signed, variant};
 use sealwax_saml::issuing::RelyingParty;
-use sealwax_saml::{Document, Entity, IdentityProvider, Metadata, Path, Role, Verifier};
+use sealwax_saml::{
+    Chunked, Document, Entity, IdentityProvider, Limits, Metadata, MetadataStream, Path, Role, Verifier,
+};
 
 sealwax_fuzz::xml_target!(check);
 
@@ -23,6 +25,16 @@ fn check(input: &[u8]) -> Option<()> {
             assert!(role.valid_until().is_none_or(|end| now() < end));
             assert!(metadata.valid_until().is_none_or(|outer| role.valid_until().is_some_and(|end| end <= outer)));
             check_urls(role);
+        }
+    }
+
+    let mut stream = MetadataStream::unsigned(Limits::message(), now()).with_details();
+    let detailed = accepted(stream.push(input).and_then(|()| stream.finish()))?;
+    for (entity, plain) in detailed.entities().iter().zip(metadata.entities()) {
+        for (role, plain) in roles(entity).zip(roles(plain)) {
+            assert_eq!(role.details().scopes, plain.details().scopes);
+            let urls = role.details().organization_urls.iter().map(|it| &it.text).chain(&role.details().error_url);
+            assert!(urls.into_iter().all(|url| url.to_ascii_lowercase().starts_with("http")));
         }
     }
 

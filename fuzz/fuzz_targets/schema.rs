@@ -1,8 +1,6 @@
-//! A valid message hides no assertion or signature, repeats no ID, and stays valid in canonical form.
+//! A valid message hides no assertion or signature, repeats no ID of its root or an assertion, and stays valid in canonical form.
 
 #![no_main]
-
-use std::collections::HashSet;
 
 use roxmltree::Node;
 use sealwax_fuzz::{accepted, events};
@@ -22,11 +20,12 @@ fn check(input: &[u8]) -> Option<()> {
     is_valid.then(|| validate(&Document::new(canonical.as_bytes()).unwrap()).unwrap())?;
 
     let text = events::for_peer(&document)?;
-    let (tree, mut ids) = (roxmltree::Document::parse(&text).unwrap(), HashSet::new());
+    let tree = roxmltree::Document::parse(&text).unwrap();
     for element in tree.descendants().filter(Node::is_element) {
         assert!(is_in_place(element), "{element:?} is hidden");
-        let id = element.attributes().find(|it| it.name() == "ID" && it.namespace().is_none());
-        assert!(id.map(|id| trim(id.value())).is_none_or(|id| id.is_empty() || ids.insert(id)), "an ID is repeated");
+        if id(element).is_some() && (element == tree.root_element() || name(element) == (SAML, "Assertion")) {
+            assert_eq!(tree.descendants().filter(|it| id(*it) == id(element)).count(), 1, "an ID is repeated");
+        }
     }
     Some(())
 }
@@ -48,6 +47,11 @@ fn is_in_place(element: Node<'_, '_>) -> bool {
         ((SAMLP | SAMLP1, "Response") | (DS, "Object"), _) => false,
         _ => true,
     }
+}
+
+fn id<'a>(node: Node<'a, '_>) -> Option<&'a str> {
+    let id = node.attributes().find(|it| it.name() == "ID" && it.namespace().is_none())?;
+    Some(trim(id.value())).filter(|id| !id.is_empty())
 }
 
 fn name<'a>(node: Node<'a, '_>) -> (&'a str, &'a str) {

@@ -25,6 +25,8 @@
 //! | `key-password` | Private keys from PKCS#12 and encrypted PKCS#8 |
 //! | `encryption` | Encrypted assertions, NameIDs and attributes |
 //! | `explain` | `Explainer`, which tells a person why a message is refused |
+//! | `federation` | Scopes, metadata's extensions and discovery, in `federation` |
+//! | `artifact` | `Artifact`, for logins by that binding |
 //! | `issuing` | The identity provider's side, in `issuing` |
 //! | `tokens` | Tokens for REST, SOAP and WS-Federation services, and SAML 1.1, in `token` |
 //! | `pkix` | `with_trust` on each kind of peer, for signers that a certificate authority vouches for |
@@ -62,11 +64,21 @@ mod state;
 pub mod token;
 mod trust;
 
+/// What research and government federations add to metadata and to a login.
+#[cfg(feature = "federation")]
+pub mod federation {
+    pub use crate::metadata::details::Details;
+    pub use crate::metadata::details::parts::{Contact, Localized, Logo, NamedAttribute, Scope};
+    pub use crate::sso::discovery::Discovery;
+}
+
 pub use assertion::Assertion;
 pub use assertion::attribute::{Attribute, AttributeValue, XmlValue};
 pub use assertion::conditions::Conditions;
 pub use assertion::name_id::NameId;
 pub use assertion::statements::{AuthnStatement, SubjectConfirmation};
+#[cfg(feature = "artifact")]
+pub use binding::artifact::Artifact;
 pub use binding::endpoint::{Binding, Endpoint};
 pub use binding::message::Message;
 pub use binding::outgoing::{Delivery, Outgoing};
@@ -91,11 +103,13 @@ pub use sealwax_dsig::PrivateKey;
 #[cfg(all(feature = "std", not(all(target_family = "wasm", target_os = "unknown"))))]
 pub use sealwax_dsig::SystemRandom;
 pub use sealwax_dsig::{
-    self as dsig, Allow, AsyncSigningKey, Certificate, Chunked, Document, Error, ErrorCode, Limits, Path, PublicKey,
-    Random, SigningKey, Timestamp, Verifier,
+    self as dsig, Algorithm, Allow, AsyncSigningKey, Certificate, Chunked, Document, Error, ErrorCode, Limits, Path,
+    PublicKey, Random, SigningKey, Timestamp, Verifier,
 };
 #[cfg(feature = "encryption")]
 pub use sealwax_xenc as xenc;
+#[cfg(feature = "artifact")]
+pub use sso::artifact::ArtifactResolve;
 pub use sso::authn_context::{Comparison, RequestedAuthnContext};
 pub use sso::authn_request::AuthnRequest;
 pub use sso::identity_provider::{IdentityProvider, SignedPart};

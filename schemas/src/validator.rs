@@ -1,6 +1,6 @@
 //! Walking the tables as events arrive.
 
-use alloc::{collections::BTreeSet, string::String, vec::Vec};
+use alloc::{collections::BTreeMap, string::String, vec::Vec};
 
 use sealwax_c14n::{Attribute, Document, Element, Error, Event, is_id_attribute, ns, trim};
 
@@ -62,7 +62,8 @@ pub fn validate(document: &Document<'_>) -> Result<(), Error> {
 #[derive(Clone, Debug, Default)]
 pub struct Validator {
     open: Vec<Frame>,
-    ids: BTreeSet<String>,
+    /// With whether only undeclared elements have it.
+    ids: BTreeMap<String, bool>,
     /// The reader's depth at the start of the current message.
     root_depth: usize,
     failure: Option<Error>,
@@ -158,17 +159,19 @@ impl Validator {
                 return Err(faults::attribute(declaration, &attribute));
             }
             if is_id_attribute(name) {
-                self.record_id(element, &attribute)?;
+                self.record_id(element, &attribute, declaration.name.0 == u8::MAX)?;
             }
         }
         if missing > 0 { Err(faults::missing_attribute(declaration, element)) } else { Ok(()) }
     }
 
-    fn record_id(&mut self, element: &Element<'_>, attribute: &Attribute<'_>) -> Result<(), Error> {
+    /// Nothing reads an undeclared element, so those may share an ID with each other. No Reference can name a blank one.
+    fn record_id(&mut self, element: &Element<'_>, attribute: &Attribute<'_>, is_foreign: bool) -> Result<(), Error> {
         let value = attribute.value().decode();
         let id = trim(&value);
-        // No Reference can name a blank ID.
-        if id.is_empty() || self.ids.insert(id.into()) { Ok(()) } else { Err(faults::repeated_id(element, id)) }
+        let is_free = self.ids.get(id).is_none_or(|was_foreign| *was_foreign && is_foreign);
+        self.ids.entry(id.into()).or_insert(is_foreign);
+        if id.is_empty() || is_free { Ok(()) } else { Err(faults::repeated_id(element, id)) }
     }
 }
 

@@ -31,6 +31,22 @@ fn a_redirect_signature_covers_the_senders_own_escapes() {
 }
 
 #[test]
+fn only_an_empty_relay_state_may_be_added_after_signing() {
+    for binding in SIGNED_BINDINGS {
+        let logout = issuer_for(relying_party());
+        let request =
+            logout.single_logout().with_binding(binding).request(SP, &NameId::new("a"), None, now(), &SystemRandom);
+        let signed = parameters(&request.unwrap().0.sign(&key("idp")).unwrap());
+        assert_eq!(receive(binding, &format!("{signed}&RelayState=")).unwrap().name_id().value(), "a");
+        assert_refused(receive(binding, &format!("{signed}&RelayState=+")), ErrorCode::UntrustedSignature);
+        assert_refused(
+            receive(binding, &signed_logout(binding).replace("%2fa%20b", "")),
+            ErrorCode::UntrustedSignature,
+        );
+    }
+}
+
+#[test]
 fn a_simple_signature_covers_the_decoded_values() {
     let body = signed_logout(Binding::SimpleSign).replace("%2f", "%2F").replace("%20", "+");
     assert_eq!(receive(Binding::SimpleSign, &body).unwrap().name_id().value(), "alice");

@@ -160,7 +160,7 @@ fn claims_that_do_not_meet_the_request_are_not_issued() {
     };
     let bob = Claims::new(NameId::new("bob").with_format("urn:f")).with_authn_class("urn:c");
     for children in [
-        "<saml:Subject><saml:NameID>bob</saml:NameID></saml:Subject>",
+        "<saml:Subject><saml:NameID Format='urn:f'>bob</saml:NameID></saml:Subject>",
         "<samlp:NameIDPolicy Format='urn:f'/>",
         "<samlp:RequestedAuthnContext><saml:AuthnContextClassRef>urn:c</saml:AuthnContextClassRef></samlp:RequestedAuthnContext>",
     ] {
@@ -170,6 +170,70 @@ fn claims_that_do_not_meet_the_request_are_not_issued() {
     respond(&format!("<samlp:NameIDPolicy Format='{}'/>", uris::NAME_ID_UNSPECIFIED), &bob).unwrap();
     let encrypted = "<samlp:NameIDPolicy Format='urn:oasis:names:tc:SAML:2.0:nameid-format:encrypted'/>";
     assert_refused(respond(encrypted, &bob), ErrorCode::Profile);
+}
+
+#[test]
+fn a_requested_subject_is_matched_with_its_qualifiers_or_by_an_alias() {
+    let respond = |attributes: &str, policy: &str, claims: Claims| {
+        let children = format!("<saml:Subject><saml:NameID {attributes}>alice</saml:NameID></saml:Subject>{policy}");
+        issuer_for(relying_party())
+            .respond(&receive(&authn_request("", &children))?, &claims, now(), &SystemRandom)
+            .map(drop)
+    };
+    respond(&format!("NameQualifier='{IDP}' SPNameQualifier='{SP}'"), "", alice()).unwrap();
+    for attribute in ["NameQualifier", "SPNameQualifier", "SPProvidedID", "Format"] {
+        assert_refused(respond(&format!("{attribute}='urn:other'"), "", alice()), ErrorCode::Profile);
+    }
+    let (policy, opaque) = ("<samlp:NameIDPolicy Format='urn:f'/>", Claims::new(NameId::new("7").with_format("urn:f")));
+    respond("", policy, opaque.clone().with_alias(NameId::new("alice"))).unwrap();
+    assert_refused(respond("", policy, opaque.clone().with_alias(NameId::new("bob"))), ErrorCode::Profile);
+    assert_refused(respond("", "", opaque.with_alias(NameId::new("alice"))), ErrorCode::Profile);
+}
+
+#[test]
+fn a_refused_request_is_answered_only_where_that_is_safe() {
+    let answer = |xml: &str| {
+        let response =
+            issuer_for(relying_party()).respond_to_refused(&receive(xml).unwrap_err(), now(), &SystemRandom)?;
+        let sent = carry(&response.sign(&key("idp"), &SystemRandom)?);
+        let error =
+            sp().validate_response(&sent, &PendingRequest::login("_logout", IDP, at("13:00:00")), now()).unwrap_err();
+        Ok(Failure::of(&error).filter(|it| it.is_signed()).unwrap().status().codes().last().unwrap().clone())
+    };
+    let stale = edit(&authn_request("", ""), "12:00:00", "11:00:00");
+    let declaration = "<samlp:RequestedAuthnContext><saml:AuthnContextDeclRef>urn:d</saml:AuthnContextDeclRef></samlp:RequestedAuthnContext>";
+    for (xml, code) in [
+        (stale.clone(), uris::STATUS_REQUEST_DENIED),
+        (authn_request("", declaration), uris::STATUS_REQUEST_UNSUPPORTED),
+        (authn_request("ProtocolBinding='urn:b'", ""), uris::STATUS_UNSUPPORTED_BINDING),
+        (edit(&stale, "Version='2.0'", "Version='3.0'"), uris::STATUS_VERSION_MISMATCH),
+    ] {
+        assert_eq!(answer(&xml).unwrap(), code);
+    }
+    for (xml, code) in [
+        (edit(&stale, SP, "urn:stranger"), ErrorCode::Issuer),
+        (edit(&stale, SSO, IDP_LOGOUT), ErrorCode::Destination),
+        (edit(&stale, " ID=", " AssertionConsumerServiceURL='https://evil.example/' ID="), ErrorCode::Destination),
+        (sign_at(&stale, "/*", &key("other")), ErrorCode::UntrustedSignature),
+    ] {
+        assert_refused(answer(&xml), code);
+    }
+}
+
+#[test]
+fn what_is_issued_keeps_to_the_profile() {
+    let sent = issue(relying_party(), &alice().with_proxy_restriction(Some(1), &["urn:next"])).unwrap();
+    let login = log_in_at(&sp(), &sent, now()).unwrap();
+    assert_eq!(login.session_index(), Some(login.assertion().id()));
+    let conditions = login.assertion().conditions();
+    assert_eq!((conditions.proxy_count(), conditions.proxy_audiences()), (Some(1), &["urn:next".to_owned()][..]));
+    assert_refused(issue(relying_party(), &alice().with_lifetime(Duration::from_millis(999))), ErrorCode::Config);
+
+    let issuer = issuer_for(relying_party());
+    let request = issuer.unsolicited(SP).unwrap().with_id(REQUEST_ID);
+    let response = issuer.refuse(&request, &Status::new(uris::STATUS_AUTHN_FAILED), now(), &SystemRandom).unwrap();
+    let error = log_in_at(&sp(), &carry(&response.sign(&key("idp"), &SystemRandom).unwrap()), now()).unwrap_err();
+    assert_eq!(Failure::of(&error).unwrap().status().codes(), [uris::STATUS_RESPONDER, uris::STATUS_AUTHN_FAILED]);
 }
 
 #[test]

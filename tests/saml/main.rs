@@ -1,9 +1,12 @@
 //! The SAML profile: single sign-on, bindings, metadata, encryption, logout and issuing.
 
+mod algorithms;
+mod artifact;
 mod assertions;
 mod bindings;
 mod causes;
 mod demands;
+mod details;
 mod encryption;
 mod issuing;
 mod logout;
@@ -15,6 +18,7 @@ mod providers;
 mod replay;
 mod requests;
 mod rules;
+mod scopes;
 mod stored;
 mod support;
 mod threats;

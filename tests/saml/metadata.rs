@@ -98,7 +98,7 @@ fn only_keys_for_signing_or_any_use_verify_logins() {
 fn valid_until_at_any_level_ends_the_trust_in_what_it_covers() {
     let (login, later) = (sign(&unsigned(), SignedPart::Assertion), "validUntil='2027-01-01T00:00:00Z'");
     for level in 0..4 {
-        let sp = trusting(load(&nested(level, "validUntil='2026-03-01T12:02:00Z'", later)).unwrap());
+        let sp = trusting(load(&nested(level, "validUntil='2026-03-01T12:01:00Z'", later)).unwrap());
         assert_eq!(name(log_in_at(&sp, &message(&login), at("12:01:59.999999999"))), "alice");
         assert_refused(log_in_at(&sp, &message(&login), at("12:02:00")), ErrorCode::Expired);
         assert_refused(sp.request_login(IDP, &AuthnRequest::new(), at("12:02:00"), &SystemRandom), ErrorCode::Expired);
@@ -108,7 +108,7 @@ fn valid_until_at_any_level_ends_the_trust_in_what_it_covers() {
             ErrorCode::Expired,
         );
 
-        let expired = nested(level, "validUntil='2026-03-01T12:01:00Z'", later);
+        let expired = nested(level, "validUntil='2026-03-01T12:00:00Z'", later);
         assert_refused(load(&expired), ErrorCode::Expired);
         let sibling = read(&expired).map(|metadata| metadata.entity(OTHER_IDP).unwrap().identity_provider().is_some());
         assert_eq!(sibling.ok(), (level > 0).then_some(true));

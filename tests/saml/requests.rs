@@ -130,3 +130,39 @@ fn a_pending_logout_is_not_a_pending_login() {
     let pending = PendingRequest::logout(REQUEST_ID, IDP, at("12:10:00"));
     assert_refused(answer(&pending, &[(PASSWORD, "12:00:00")]), ErrorCode::InResponseTo);
 }
+
+fn written(request: &AuthnRequest) -> String {
+    let sent = carry(&ask(request).0.unsigned().unwrap());
+    sealwax_schemas::validate(sent.unverified_document()).unwrap();
+    sent.unverified_document().as_str().into()
+}
+
+#[test]
+fn a_policy_needs_no_format_and_a_transient_one_has_no_allow_create() {
+    assert!(written(&AuthnRequest::new().with_allow_create(true)).contains("<samlp:NameIDPolicy AllowCreate=\"true\""));
+    assert!(!written(&AuthnRequest::new().with_name_id_policy(uris::NAME_ID_TRANSIENT, true)).contains("AllowCreate"));
+}
+
+#[test]
+fn scoping_subject_and_extensions_stand_in_the_schemas_order() {
+    let request = AuthnRequest::new().with_requester("urn:a&b").with_proxied_provider("urn:home").with_proxy_count(0);
+    let request = request.with_allow_create(false).with_authn_context(RequestedAuthnContext::exact([MFA]));
+    let xml =
+        written(&request.with_subject(NameId::new("<a>")).with_extension("<x:a xmlns:x='urn:x'>b</x:a>").unwrap());
+    for part in [">b</x:a>", ">&lt;a&gt;<", "ProxyCount=\"0\"", "ProviderID=\"urn:home\"", ">urn:a&amp;b<"] {
+        assert!(xml.contains(part), "{part} in {xml}");
+    }
+    assert_refused(AuthnRequest::new().with_extension("<a/>"), ErrorCode::Config);
+    for xml in ["<x:a/>", "<a xmlns='urn:x'/><a/>", "<a xmlns='urn:x'>"] {
+        assert_refused(AuthnRequest::new().with_extension(xml), ErrorCode::MalformedXml);
+    }
+}
+
+#[test]
+fn the_answer_must_name_the_subject_unless_another_format_was_asked_for() {
+    let about = |name| AuthnRequest::new().with_subject(NameId::new(name));
+    let answered = |request| answer(&ask(&request).1, &[(PASSWORD, "12:00:00")]);
+    assert_eq!(name(answered(about("alice"))), "alice");
+    assert_refused(answered(about("bob")), ErrorCode::Profile);
+    assert_eq!(name(answered(about("bob").with_name_id_policy(uris::NAME_ID_PERSISTENT, true))), "alice");
+}

@@ -30,6 +30,13 @@ fn stored_requests_decode_and_are_written_the_same_today() {
 }
 
 #[test]
+fn a_request_with_a_subject_is_stored_as_version_2() {
+    let [stored] = samples(include_str!("../stored/pending-requests-v2.txt")).try_into().unwrap();
+    let asked = ask(&AuthnRequest::new().with_subject(NameId::new("alice & bob"))).1;
+    assert_eq!((PendingRequest::decode(stored).unwrap(), asked.encode()), (asked, stored.into()));
+}
+
+#[test]
 fn a_decoded_request_keeps_its_demands() {
     let pending = PendingRequest::decode(stored_requests()[2]).unwrap();
     assert_eq!((pending.peer(), pending.expires_at()), (IDP, at("12:10:00")));
@@ -46,6 +53,8 @@ fn a_damaged_or_newer_request_is_refused() {
     }
     for (from, to) in [
         ("v=1", "v=2"),
+        ("v=1", "v=3"),
+        ("&end", "&subject=a&end"),
         ("login", "other"),
         ("&end", "&x=1&end"),
         ("&peer", "&id=2&peer"),

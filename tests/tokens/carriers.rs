@@ -170,7 +170,7 @@ fn metadata_gives_the_token_service_or_else_the_identity_provider() {
     assert_refused(load(&role("SPSSODescriptor", "SPSSODescriptor", "idp")), Config);
     let (service, token) = (Service::new(API).with_issuer(load(&(idp + &sts)).unwrap()), issue(bearer()));
     assert_eq!(accept_by(&service, token.as_xml()).unwrap().issuer(), STS);
-    assert_refused(service.validate(&present(token.as_xml()), after(10)), Expired);
+    assert_refused(service.validate(&present(token.as_xml()), after(70)), Expired);
 }
 
 #[test]

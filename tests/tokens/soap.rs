@@ -140,3 +140,14 @@ fn a_holders_message_has_its_issuers_clock_skew() {
     assert_eq!(spend(service.validate(&present(&xml), after(304))).unwrap().issuer(), STS);
     assert_refused(service.validate(&present(&xml), after(305)), Expired);
 }
+
+#[test]
+fn a_security_header_for_another_node_is_not_ours() {
+    let for_actor =
+        |actor: &str| soap(None, "sp").replacen("<wsse:Security ", &format!("<wsse:Security soap:actor='{actor}' "), 1);
+    body(&for_actor("http://schemas.xmlsoap.org/soap/actor/next")).unwrap();
+    let xml = for_actor("urn:gateway");
+    assert_refused(body(&xml), Destination);
+    assert_refused(sender().validate(&present(&xml).acting_as("urn:other"), now()), Destination);
+    sender().validate(&present(&xml).acting_as("urn:gateway"), now()).unwrap().reuse_until_expiry().unwrap();
+}

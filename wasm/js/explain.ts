@@ -3,13 +3,14 @@ import { fields, list, name, names, now, optional, text, unchecked } from "./arg
 import type { Refusal } from "./error.js";
 import { allows, documentInput, fill, keyData, limits, metadataInput } from "./input.js";
 import { call, parse } from "./runtime.js";
-import type { Allow, Certificate, KeyData, Limits, TimeOptions, Xml } from "./types.js";
+import type { Algorithm, Allow, Certificate, KeyData, Limits, TimeOptions, Xml } from "./types.js";
 
 export interface ExplainOptions extends TimeOptions {
   certificates?: readonly KeyData[];
   /** The identity provider's, trusted as it is. */
   metadata?: Xml;
   allow?: readonly Allow[];
+  ban?: readonly Algorithm[];
   /** Ours, to compare with the audience. */
   entityId?: string;
   acsUrl?: string | readonly string[];
@@ -80,6 +81,7 @@ const explainOptions = fields({
   certificates: list(keyData),
   metadata: unchecked,
   allow: allows,
+  ban: list(text),
   entityId: optional(name),
   acsUrl: optional(names),
   decryptionKeys: list(keyData),
@@ -93,12 +95,12 @@ const explainOptions = fields({
  * It has no replay check and takes missing settings from the message, so never log anyone in by it.
  */
 export function explain(pasted: string | Uint8Array, options?: ExplainOptions): Explanation {
-  const { certificates, metadata, allow, entityId, acsUrl, decryptionKeys, password, limits, now } = explainOptions(
+  const { certificates, metadata, allow, ban, entityId, acsUrl, decryptionKeys, password, limits, now } = explainOptions(
     options,
     "options",
   );
   const json = call((lend) => {
-    const inquiry = lend(new Inquiry(fill(lend(new Trust()), certificates, allow), entityId, acsUrl ?? []));
+    const inquiry = lend(new Inquiry(fill(lend(new Trust()), certificates, allow, ban), entityId, acsUrl ?? []));
     if (metadata !== undefined) inquiry.set_metadata(lend(metadataInput(metadata, limits)), now);
     for (const key of decryptionKeys) inquiry.add_decryption_key(key, password);
     return inquiry.explain(lend(documentInput(pasted, "the message", limits)), now);

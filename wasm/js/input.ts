@@ -71,8 +71,9 @@ export function messageInput(message: unknown, bounds: Uint32Array): Input {
 
 export const allows: Check<string[]> = list(name);
 
-export function fill(trust: Trust, keys: Uint8Array[], allow: string[]): Trust {
+export function fill(trust: Trust, keys: Uint8Array[], allow: string[], ban: string[]): Trust {
   for (const key of keys) trust.add_keys(key);
   for (const name of allow) trust.allow(name);
+  for (const name of ban) trust.ban(name);
   return trust;
 }

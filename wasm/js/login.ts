@@ -75,4 +75,8 @@ export interface Login {
   request_id: string | null;
   signed: "response" | "assertion" | "both";
   encrypted: boolean;
+  /** Such as `aes256-gcm`. Log a warning for one that ends in `cbc`. */
+  cipher: string | null;
+  /** The values that `checkScopes` left out. They are for the log, and are not the user's. */
+  out_of_scope: Attribute[];
 }

@@ -13,6 +13,8 @@ export interface Reading {
   certificates: Uint8Array[] | undefined;
   entityIds: string[] | undefined;
   allow: string[];
+  ban: string[];
+  clockSkewSeconds: number | undefined;
   limits: Uint32Array;
   now: number;
 }
@@ -71,9 +73,9 @@ async function* chunksOf(input: unknown): AsyncIterable<unknown> {
   }
 }
 
-function start({ certificates, entityIds, allow, limits, now }: Reading): Owner<MetadataReader> {
+function start({ certificates, entityIds, allow, ban, limits, clockSkewSeconds, now }: Reading): Owner<MetadataReader> {
   const create = (): MetadataReader =>
-    call((lend) => new MetadataReader(fill(lend(new Trust()), certificates ?? [], allow), entityIds, limits, now));
+    call((lend) => new MetadataReader(fill(lend(new Trust()), certificates ?? [], allow, ban), entityIds, limits, clockSkewSeconds, now));
   return new Owner(create, () => undefined);
 }
 

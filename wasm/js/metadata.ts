@@ -1,10 +1,10 @@
 // Loading metadata once, for any number of providers.
 
-import { fields, flag, list, misuse, name, now, optional } from "./arguments.js";
+import { fields, flag, integer, list, misuse, name, now, optional } from "./arguments.js";
 import { allows, keyData, limitsUpTo } from "./input.js";
 import { loaded, readChunks, readWhole } from "./metadata-reader.js";
 import { call } from "./runtime.js";
-import type { Allow, KeyData, Limits, TimeOptions, Xml } from "./types.js";
+import type { Algorithm, Allow, KeyData, Limits, TimeOptions, Xml } from "./types.js";
 
 /** Whole XML, a `Response`'s body, or anything else that yields bytes, such as a stream of Node's. */
 export type MetadataInput = Xml | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
@@ -13,6 +13,9 @@ export type LoadMetadataOptions = TimeOptions & {
   /** The entities to keep. By default all. */
   entityIds?: readonly string[];
   allow?: readonly Allow[];
+  ban?: readonly Algorithm[];
+  /** How long after its `validUntil` it is still read. By default 60. */
+  clockSkewSeconds?: number;
   /** `bytes` is 512 MiB by default. */
   limits?: Limits;
 } & (
@@ -31,6 +34,8 @@ const loadOptions = fields({
   unsigned: flag,
   entityIds: optional(list(name, 1)),
   allow: allows,
+  ban: list(name),
+  clockSkewSeconds: optional(integer(0, 2 ** 31)),
   limits: limitsUpTo(512 << 20),
   now,
 });

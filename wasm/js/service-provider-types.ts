@@ -1,7 +1,7 @@
 import type { Login, NameId, Profile } from "./login.js";
 import type { LoadedMetadata } from "./metadata.js";
 import type { ReplayStore } from "./replay.js";
-import type { Allow, KeyData, Limits, TimeOptions, Xml } from "./types.js";
+import type { Algorithm, Allow, KeyData, Limits, TimeOptions, Xml } from "./types.js";
 
 /** A posted message: the whole form body, the value of its `SAMLResponse` field, or the decoded XML. */
 export type PostedMessage = { form: string | Uint8Array } | { base64: string } | { xml: Xml };
@@ -18,6 +18,11 @@ export interface Unverified {
 /** What is accepted from one identity provider. */
 export interface ProviderPolicy {
   allow?: readonly Allow[];
+  ban?: readonly Algorithm[];
+  /** Leaves out each scoped value, such as an eduPersonPrincipalName, that is not in a scope from its metadata. */
+  checkScopes?: boolean;
+  /** Further scopes, which turn that check on. */
+  scopes?: readonly string[];
   /** Accepts logins that it starts itself, which cannot be tied to a browser. */
   allowUnsolicited?: boolean;
   requireEncryption?: boolean;

@@ -41,6 +41,9 @@ const providerOptions = fields({
   requireValidUntil: flag,
   maxValiditySeconds: optional(integer(1, 2 ** 31)),
   allow: allows,
+  ban: list(name),
+  checkScopes: flag,
+  scopes: list(name),
   allowUnsolicited: flag,
   requireEncryption: flag,
   requireSigned: optional(oneOf("response", "assertion", "both")),
@@ -98,16 +101,16 @@ export function configure(options: unknown): Settings {
 }
 
 function makeProvider(settings: ReturnType<typeof providerOptions>, bounds: Uint32Array, now: number): Provider {
-  const { entityId, certificates, metadata, metadataCertificates, allow } = settings;
+  const { entityId, certificates, metadata, metadataCertificates, allow, ban, clockSkewSeconds } = settings;
   const validity = settings.maxValiditySeconds ?? (settings.requireValidUntil ? Number.POSITIVE_INFINITY : undefined);
   let provider = call((lend) => {
-    const trust = fill(lend(new Trust()), certificates ?? [], allow);
+    const trust = fill(lend(new Trust()), certificates ?? [], allow, ban);
     if (metadata !== undefined && certificates === undefined) {
       const loaded = entitiesOf(metadata);
       if (loaded && metadataCertificates) throw misuse("give the metadataCertificates to loadMetadata instead");
       const entityIds = entityId === undefined ? undefined : [entityId];
       const limits = Uint32Array.of(0, ...bounds.slice(1));
-      const reading = { certificates: metadataCertificates, entityIds, allow, limits, now };
+      const reading = { certificates: metadataCertificates, entityIds, allow, ban, limits, clockSkewSeconds, now };
       const entities = loaded ?? lend(readWhole(metadata, reading));
       return Provider.from_metadata(entities.handle, trust, entityId, validity, now);
     }
@@ -122,6 +125,7 @@ function makeProvider(settings: ReturnType<typeof providerOptions>, bounds: Uint
   for (const [field, chosen] of Object.entries(settings.profileNames)) {
     if (chosen !== undefined) provider = provider.with_profile_names(field, chosen);
   }
+  provider = provider.with_scopes(settings.checkScopes, settings.scopes);
   provider = provider.with_demands(settings.requireAuthnClasses, settings.requireFreshAuthentication);
   return provider.with_policy(
     settings.allowUnsolicited,

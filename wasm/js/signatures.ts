@@ -2,7 +2,7 @@ import { canonicalize as canonicalizeInput, Trust } from "#glue";
 import { fields, flag, list, misuse, name, optional } from "./arguments.js";
 import { allows, documentInput, fill, keyData, limits } from "./input.js";
 import { call, Owner, parse } from "./runtime.js";
-import type { Allow, KeyData, Limits, SignatureDetails, Xml } from "./types.js";
+import type { Algorithm, Allow, KeyData, Limits, SignatureDetails, Xml } from "./types.js";
 
 export interface CanonicalizeOptions {
   /** The element, such as `/samlp:Response/saml:Assertion`. By default the whole document. */
@@ -35,6 +35,7 @@ export interface VerifierOptions {
   /** The trusted certificates or public keys. */
   certificates: readonly KeyData[];
   allow?: readonly Allow[];
+  ban?: readonly Algorithm[];
   /** More ID attributes than the usual ones, each as `name` or `{namespace}name`. */
   idAttributes?: readonly string[];
   limits?: Limits;
@@ -48,7 +49,7 @@ export interface Verified {
   signature: SignatureDetails;
 }
 
-const verifierOptions = fields({ certificates: list(keyData, 1), allow: allows, idAttributes: list(name), limits });
+const verifierOptions = fields({ certificates: list(keyData, 1), allow: allows, ban: list(name), idAttributes: list(name), limits });
 const oneElement = fields({ signed: optional(name), signature: optional(name) });
 const severalElements = fields({ signed: list(name, 1), signature: name });
 
@@ -58,12 +59,12 @@ export class Verifier {
   readonly #limits: Uint32Array;
 
   constructor(options: VerifierOptions) {
-    const { certificates, allow, idAttributes, limits } = verifierOptions(options, "options");
+    const { certificates, allow, ban, idAttributes, limits } = verifierOptions(options, "options");
     this.#limits = limits;
     this.#trust = new Owner(
       () => new Trust(),
       (trust) => {
-        fill(trust, certificates, allow);
+        fill(trust, certificates, allow, ban);
         for (const attribute of idAttributes) {
           const [, namespace = "", local] = /^(?:\{([^}]*)\})?([^\s{}:]+)$/.exec(attribute) ?? [];
           if (local === undefined) throw misuse("for options.idAttributes, expected name or {namespace}name");

@@ -16,6 +16,16 @@ export type Allow =
   | "no-bearer-expiry"
   | "stray-in-response-to";
 
+type Digest = "sha1" | "sha256" | "sha384" | "sha512";
+
+/** Something that can be banned. A digest stands for the signatures that use it too. */
+export type Algorithm =
+  | Digest
+  | `${"rsa" | "rsa-pss" | "ecdsa"}-${Digest}`
+  | `aes${128 | 192 | 256}-${"gcm" | "cbc"}`
+  | "rsa-oaep-mgf1p"
+  | "rsa-oaep";
+
 /** Bounds on untrusted input. */
 export interface Limits {
   /** By default 4 MiB, and at most 128 MiB. A provider's `metadata` may always have 512 MiB. */

@@ -17,7 +17,10 @@ pub struct Inquiry(Explainer);
 impl Inquiry {
     #[wasm_bindgen(constructor)]
     pub fn new(trust: &Trust, sp_entity_id: Option<String>, acs_urls: Vec<String>) -> Self {
-        let explainer = Explainer::new().with_keys(trust.keys.clone()).allowing(trust.allows.iter().copied());
+        let explainer = Explainer::new()
+            .with_keys(trust.keys.clone())
+            .allowing(trust.allows.iter().copied())
+            .banning(trust.bans.iter().copied());
         let explainer = sp_entity_id.as_deref().into_iter().fold(explainer, Explainer::with_sp_entity_id);
         Self(explainer.with_acs_urls(acs_urls))
     }

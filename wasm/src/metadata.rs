@@ -1,5 +1,7 @@
 //! Metadata, which JavaScript hands over in chunks.
 
+use std::time::Duration;
+
 use sealwax_saml::{Chunked, Limits, Metadata, MetadataStream};
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -18,12 +20,20 @@ pub struct Entities(pub(crate) Metadata);
 impl MetadataReader {
     /// If `signer` has keys, one of them must have signed the metadata.
     #[wasm_bindgen(constructor)]
-    pub fn new(signer: &Trust, entity_ids: Option<Vec<String>>, limits: &[u32], now: f64) -> Self {
+    pub fn new(
+        signer: &Trust,
+        entity_ids: Option<Vec<String>>,
+        limits: &[u32],
+        skew_seconds: Option<u32>,
+        now: f64,
+    ) -> Self {
         let (limits, now) = (limits_over(Limits::metadata(), limits), instant(now));
         let stream = match signer.keys.is_empty() {
             true => MetadataStream::unsigned(limits, now),
             false => MetadataStream::signed(&signer.verifier(), limits, now),
         };
+        let skew = skew_seconds.map(|seconds| Duration::from_secs(seconds.into()));
+        let stream = skew.into_iter().fold(stream, MetadataStream::with_clock_skew);
         Self(Some(entity_ids.into_iter().fold(stream, MetadataStream::keeping)))
     }
 

@@ -22,7 +22,7 @@ pub struct Provider(pub(crate) IdentityProvider);
 #[wasm_bindgen]
 impl Provider {
     pub fn pinned(entity_id: &str, trust: &Trust) -> Self {
-        Self(IdentityProvider::new(entity_id, trust.keys.clone()).allowing(trust.allows.iter().copied()))
+        Self::of(IdentityProvider::new(entity_id, trust.keys.clone()), trust)
     }
 
     /// `max_validity_seconds` may be infinite.
@@ -36,7 +36,7 @@ impl Provider {
         let (metadata, now) = (&entities.0, instant(now));
         max_validity_seconds.map_or(Ok(()), |it| metadata.check_valid_until(Duration::from_secs(it as u64), now))?;
         let entity = entity_id.map_or_else(|| metadata.only_identity_provider(), |id| metadata.entity(&id))?;
-        Ok(Self(IdentityProvider::from_metadata(entity)?.allowing(trust.allows.iter().copied())))
+        Ok(Self::of(IdentityProvider::from_metadata(entity)?, trust))
     }
 
     pub fn entity_id(&self) -> String {
@@ -46,6 +46,11 @@ impl Provider {
     pub fn with_profile_names(self, field: &str, names: Vec<String>) -> Result<Self> {
         let names = self.0.profile_names().clone().with(field.parse()?, names);
         Ok(Self(self.0.with_profile_names(names)))
+    }
+
+    pub fn with_scopes(self, are_checked: bool, scopes: Vec<String>) -> Self {
+        let provider = scopes.into_iter().fold(self.0, IdentityProvider::with_scope);
+        Self(if are_checked { provider.checking_scopes() } else { provider })
     }
 
     pub fn with_demands(self, classes: Option<Vec<String>>, requires_fresh_authentication: bool) -> Self {
@@ -86,6 +91,12 @@ impl Provider {
             Some(_) => return Err(error!(Config, "expected response, assertion or both").into()),
         };
         Ok(Self(provider.requiring_signature_on(part)))
+    }
+}
+
+impl Provider {
+    fn of(provider: IdentityProvider, trust: &Trust) -> Self {
+        Self(provider.allowing(trust.allows.iter().copied()).banning(trust.bans.iter().copied()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use sealwax_saml::c14n::{self, Method, Selection, ns::DS};
 use sealwax_saml::dsig::{IdAttributes, base64};
-use sealwax_saml::{Allow, Json, Path, PublicKey, Verifier};
+use sealwax_saml::{Algorithm, Allow, Json, Path, PublicKey, Verifier};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::input::Input;
@@ -36,6 +36,7 @@ pub fn canonicalize(
 pub struct Trust {
     pub(crate) keys: Vec<PublicKey>,
     pub(crate) allows: Vec<Allow>,
+    pub(crate) bans: Vec<Algorithm>,
     ids: IdAttributes,
 }
 
@@ -53,6 +54,11 @@ impl Trust {
 
     pub fn allow(&mut self, name: &str) -> Result<()> {
         self.allows.push(name.parse()?);
+        Ok(())
+    }
+
+    pub fn ban(&mut self, name: &str) -> Result<()> {
+        self.bans.push(name.parse()?);
         Ok(())
     }
 
@@ -78,6 +84,9 @@ impl Trust {
 
 impl Trust {
     pub(crate) fn verifier(&self) -> Verifier {
-        Verifier::new(self.keys.clone()).allowing(self.allows.iter().copied()).with_id_attributes(self.ids.clone())
+        Verifier::new(self.keys.clone())
+            .allowing(self.allows.iter().copied())
+            .banning(self.bans.iter().copied())
+            .with_id_attributes(self.ids.clone())
     }
 }

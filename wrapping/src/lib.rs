@@ -28,6 +28,7 @@ mod claims;
 mod keys;
 mod mutation;
 mod original;
+mod resolving;
 pub mod settings;
 mod tree;
 mod trial;

@@ -79,6 +79,7 @@ fn write(Arguments { folder, count, seed, kinds, now }: &Arguments) -> Result<()
             "logout_url": settings::LOGOUT_URL,
             "token_url": settings::TOKEN_URL,
             "request_id": settings::REQUEST_ID,
+            "resolve_id": settings::RESOLVE_ID,
         },
         "originals": originals,
         "mutants": mutants,

@@ -20,3 +20,5 @@ pub const LOGOUT_URL: &str = "https://sp.example.com/logout";
 pub const TOKEN_URL: &str = "https://sp.example.com/tokens";
 /// The AuthnRequest that responses answer.
 pub const REQUEST_ID: &str = "_request";
+/// The ArtifactResolve that artifact responses answer.
+pub const RESOLVE_ID: &str = "_0707070707070707070707070707070707070707";

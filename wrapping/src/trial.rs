@@ -6,13 +6,13 @@ use std::{fmt, time::Duration};
 use sealwax_saml::c14n::Event;
 use sealwax_saml::token::{Carrier, Method, Presentation, Sender, Service, TokenIssuer};
 use sealwax_saml::{
-    Assertion, Document, Error, ErrorCode, IdentityProvider, LogoutRequest, MemoryReplayStore, Message, PendingRequest,
-    PublicKey, ServiceProvider, Timestamp,
+    ArtifactResolve, Assertion, Document, Error, ErrorCode, IdentityProvider, LogoutRequest, MemoryReplayStore,
+    Message, PendingRequest, PublicKey, ServiceProvider, Timestamp,
 };
 
 use crate::keys::RememberingKey;
 use crate::mutation::FORGED;
-use crate::{Campaign, Claims, Forgery, Kind, Mutant, settings};
+use crate::{Campaign, Claims, Forgery, Kind, Mutant, resolving, settings};
 
 /// Gives mutants to Sealwax, and counts the verdicts. It displays them as a table.
 ///
@@ -20,6 +20,8 @@ use crate::{Campaign, Claims, Forgery, Kind, Mutant, settings};
 #[derive(Debug)]
 pub struct Trial {
     sp: ServiceProvider,
+    pending: PendingRequest,
+    resolve: ArtifactResolve,
     issuer: TokenIssuer,
     now: Timestamp,
     originals: BTreeMap<&'static str, (Accepted, Tally)>,
@@ -58,7 +60,10 @@ impl Trial {
         let sender = Sender::new("sender", [PublicKey::load(settings::SENDER_CERTIFICATE)?]);
         let issuer = TokenIssuer::new(settings::IDP_ENTITY_ID, [PublicKey::load(settings::IDP_CERTIFICATE)?])
             .with_sender(sender);
-        let mut trial = Self { sp, issuer, now: campaign.now(), originals: BTreeMap::new() };
+        let expires_at = campaign.now().saturating_add(Duration::from_secs(60));
+        let pending = PendingRequest::login(settings::REQUEST_ID, settings::IDP_ENTITY_ID, expires_at);
+        let resolve = resolving::request(&pending, campaign.now())?;
+        let mut trial = Self { sp, pending, resolve, issuer, now: campaign.now(), originals: BTreeMap::new() };
         for original in campaign.originals() {
             let accepted = trial.verify(original.kind(), original.xml())?;
             trial.originals.insert(original.name(), (accepted, Tally::default()));
@@ -99,13 +104,13 @@ impl Trial {
                 .map(|payload| (payload.as_str().into(), payload.created(), token.payload().is_some()));
             Ok::<_, Error>(Accepted::Token(token.assertion().clone().into(), token.method(), payload))
         };
+        let log_in = |message: &Message<'_>| {
+            let login = self.sp.validate_response(message, &self.pending, self.now)?.check_replay(&store)?;
+            Ok::<_, Error>(Accepted::Assertion(login.assertion().clone().into()))
+        };
         Ok(match kind {
-            Kind::Response => {
-                let expires_at = self.now.saturating_add(Duration::from_secs(60));
-                let pending = PendingRequest::login(settings::REQUEST_ID, settings::IDP_ENTITY_ID, expires_at);
-                let login = self.sp.validate_response(&message, &pending, self.now)?.check_replay(&store)?;
-                Accepted::Assertion(login.assertion().clone().into())
-            }
+            Kind::Response => log_in(&message)?,
+            Kind::ArtifactResponse => log_in(&self.resolve.open(message.unverified_document(), self.now)?)?,
             Kind::LogoutRequest => Accepted::Logout(
                 self.sp.single_logout().validate_request(&message, self.now)?.check_replay(&store)?.into(),
             ),

@@ -84,7 +84,7 @@ impl Cipher {
         matches!(self, Self::Aes128Gcm | Self::Aes192Gcm | Self::Aes256Gcm)
     }
 
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         self.uri().rsplit('#').next().unwrap_or_default()
     }
 

@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 
 use crate::cipher::MOST_OVERHEAD;
 use crate::encrypted::WrappedKey;
-use crate::{DecryptionKey, Encrypted};
+use crate::{DecryptionKey, Encrypted, oaep};
 
 /// Whether a verified signature covers the ciphertext.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,6 +120,8 @@ impl fmt::Debug for Decryptor {
 }
 
 fn check_content(encrypted: &Encrypted, coverage: Coverage, allowed: Allowed, limits: Limits) -> Result<(), Error> {
+    allowed.check_ban(encrypted.cipher.name().parse()?)?;
+    encrypted.wrapped_keys.iter().try_for_each(|key| oaep::check_ban(key.parameters.mask(), allowed))?;
     if !encrypted.is_authenticated() && coverage == Coverage::Unsigned && !allowed.contains(Allow::CbcUnsigned) {
         return Err(error!(
             WeakAlgorithm,

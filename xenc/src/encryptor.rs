@@ -55,6 +55,12 @@ impl Encryptor {
         self
     }
 
+    /// Refuses its own cipher or key transport if `allowed` bans it.
+    pub fn check_bans(&self, allowed: Allowed) -> Result<(), Error> {
+        allowed.check_ban(self.cipher.name().parse()?)?;
+        oaep::check_ban(self.oaep_hash, allowed)
+    }
+
     /// Encrypts the root element byte for byte, under a fresh key. It must declare the prefixes that it uses.
     ///
     /// The result is an `xenc:EncryptedData` with the key inside its KeyInfo, ready for [`Writer::embed`].

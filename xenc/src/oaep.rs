@@ -4,6 +4,7 @@ use alloc::{string::String, vec::Vec};
 
 use sealwax_c14n::ns::{DS, XENC, XENC11};
 use sealwax_c14n::{Cursor, Error, Quoted, Writer, error};
+use sealwax_dsig::Allowed;
 use sealwax_dsig::DigestAlgorithm::{self, Sha1, Sha256, Sha384, Sha512};
 
 use crate::encrypted::{algorithm, binary, set_once};
@@ -58,6 +59,11 @@ impl Oaep {
         }
         Ok(Self { digest: digest.unwrap_or(Sha1), mask: mask.unwrap_or(Sha1), label: label.unwrap_or_default() })
     }
+}
+
+/// Refuses the key transport that masks with `mask`, if it is banned.
+pub(crate) fn check_ban(mask: DigestAlgorithm, allowed: Allowed) -> Result<(), Error> {
+    allowed.check_ban(if mask == Sha1 { "rsa-oaep-mgf1p" } else { "rsa-oaep" }.parse()?)
 }
 
 /// Writes the method that has `hash` as both its digest and its mask. `xenc` and `ds` must be in scope.

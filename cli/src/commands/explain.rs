@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use sealwax_saml::{Error, Explainer, Timestamp};
 
 use super::metadata_show;
-use crate::arguments::{AllowArgs, InputArgs, NowArgs};
+use crate::arguments::{AllowArgs, BanArgs, InputArgs, NowArgs};
 use crate::input;
 use crate::output::{Failure, Output};
 use crate::private_keys::PasswordArgs;
@@ -53,6 +53,8 @@ pub(crate) struct Args {
     now: NowArgs,
     #[command(flatten)]
     allow: AllowArgs,
+    #[command(flatten)]
+    ban: BanArgs,
 }
 
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
@@ -74,9 +76,12 @@ pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
 
 impl Args {
     fn explainer(&self, now: Timestamp) -> Result<Explainer, Error> {
-        let mut explainer = Explainer::new().with_keys(input::public_keys(&self.cert)?).allowing(self.allow.list());
+        let mut explainer = Explainer::new()
+            .with_keys(input::public_keys(&self.cert)?)
+            .allowing(self.allow.list())
+            .banning(self.ban.list());
         if let Some(path) = &self.idp_metadata {
-            explainer = explainer.with_metadata(metadata_show::load(path, &[], &self.allow, now)?);
+            explainer = explainer.with_metadata(metadata_show::load(path, None, None, now)?);
         }
         for key in self.password.keys(&self.sp_key)? {
             explainer = explainer.with_decryption_key(key);

@@ -6,6 +6,7 @@ use std::time::Duration;
 use sealwax_saml::issuing::Issuer;
 use sealwax_saml::{OwnMetadata, Timestamp};
 
+use super::metadata_details::DetailArgs;
 use crate::arguments::service_provider;
 use crate::input;
 use crate::output::{Failure, Output};
@@ -22,6 +23,9 @@ pub(crate) struct SpArgs {
     /// Where responses are posted; repeatable
     #[arg(long, value_name = "URL", required = true)]
     acs_url: Vec<String>,
+    /// Where a discovery service may send users back to; repeatable
+    #[arg(long, value_name = "URL")]
+    discovery_url: Vec<String>,
     #[command(flatten)]
     common: CommonArgs,
 }
@@ -61,7 +65,7 @@ struct CommonArgs {
     /// When peers must stop trusting it
     #[arg(long, value_name = "TIME")]
     valid_until: Option<Timestamp>,
-    /// How soon peers should fetch it again
+    /// How soon peers should fetch it again [default: 86400, unless there is a --valid-until]
     #[arg(long, value_name = "SECONDS")]
     cache_duration: Option<u64>,
     /// Sign the metadata with this private key
@@ -72,12 +76,14 @@ struct CommonArgs {
     /// That key's certificate, to put in the signature's KeyInfo
     #[arg(long, value_name = "FILE", requires = "key")]
     cert: Option<PathBuf>,
+    #[command(flatten)]
+    details: DetailArgs,
 }
 
 pub(crate) fn run_sp(args: SpArgs, output: &mut Output) -> Result<(), Failure> {
     let sp = service_provider(&args.sp_entity_id, &args.acs_url);
     let sp = args.common.logout_url.iter().fold(sp, |sp, url| sp.with_logout_url(url));
-    args.common.print(sp.metadata(), output)
+    args.common.print(args.discovery_url.into_iter().fold(sp.metadata(), OwnMetadata::with_discovery_url), output)
 }
 
 pub(crate) fn run_idp(args: IdpArgs, output: &mut Output) -> Result<(), Failure> {
@@ -88,6 +94,7 @@ pub(crate) fn run_idp(args: IdpArgs, output: &mut Output) -> Result<(), Failure>
 
 impl CommonArgs {
     fn print(self, metadata: OwnMetadata, output: &mut Output) -> Result<(), Failure> {
+        let metadata = metadata.with_details(self.details.get());
         let metadata = if self.signed_requests { metadata.with_signed_requests() } else { metadata };
         let metadata =
             input::certificates(&self.signing_cert)?.into_iter().fold(metadata, OwnMetadata::with_signing_certificate);

@@ -2,11 +2,13 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::ArgGroup;
+use sealwax_saml::federation::Details;
 use sealwax_saml::{Entity, Error, Limits, Metadata, MetadataStream, Role, Timestamp, Verifier};
 
-use crate::arguments::{AllowArgs, InputArgs, NowArgs, ValidityArgs};
+use crate::arguments::{AllowArgs, BanArgs, InputArgs, NowArgs, ValidityArgs};
 use crate::input::{self, Source};
 use crate::output::{Failure, Output};
 
@@ -29,12 +31,20 @@ pub(crate) struct Args {
     /// Show only this entity
     #[arg(long, value_name = "ID")]
     entity_id: Option<String>,
+    /// Also show names, logos, entity attributes, contacts and requested attributes
+    #[arg(long)]
+    details: bool,
+    /// How long after its validUntil it is still read [default: 60]
+    #[arg(long, value_name = "SECONDS")]
+    clock_skew: Option<u64>,
     #[command(flatten)]
     validity: ValidityArgs,
     #[command(flatten)]
     now: NowArgs,
     #[command(flatten)]
     allow: AllowArgs,
+    #[command(flatten)]
+    ban: BanArgs,
 }
 
 #[derive(serde::Serialize)]
@@ -46,8 +56,9 @@ struct Report<'a> {
 }
 
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
-    let verifier = verifier(&args.cert, &args.allow)?;
-    let all = reader(verifier.as_ref(), args.input.document_limits(), args.now.get());
+    let verifier = verifier(&args.cert, &args.allow, &args.ban)?;
+    let all = reader(verifier.as_ref(), args.input.document_limits(), args.clock_skew, args.now.get());
+    let all = if args.details { all.with_details() } else { all };
     let metadata = args.input.stream(args.entity_id.iter().fold(all, |stream, id| stream.keeping([id])), None)?;
     args.validity.check(&metadata, args.now.get())?;
     let entities = match &args.entity_id {
@@ -66,26 +77,27 @@ pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
     Ok(entities.iter().try_for_each(|entity| print_entity(entity, output))?)
 }
 
-/// Metadata that another command is configured with. Without `certificates` it is trusted as it is.
+/// Metadata that another command is configured with. Without a verifier it is trusted as it is.
 pub(super) fn load(
     path: &std::path::Path,
-    certificates: &[PathBuf],
-    allow: &AllowArgs,
+    verifier: Option<Verifier>,
+    skew_seconds: Option<u64>,
     now: Timestamp,
 ) -> Result<Metadata, Error> {
-    let verifier = verifier(certificates, allow)?;
     let limits = Limits::metadata();
-    input::stream(Source::open(path)?, limits, reader(verifier.as_ref(), limits, now), None)
+    input::stream(Source::open(path)?, limits, reader(verifier.as_ref(), limits, skew_seconds, now), None)
         .map_err(|fault| input::in_file(path, &fault))
 }
 
-fn verifier(certificates: &[PathBuf], allow: &AllowArgs) -> Result<Option<Verifier>, Error> {
+pub(super) fn verifier(certificates: &[PathBuf], allow: &AllowArgs, ban: &BanArgs) -> Result<Option<Verifier>, Error> {
     let keys = input::public_keys(certificates)?;
-    Ok((!certificates.is_empty()).then(|| Verifier::new(keys).allowing(allow.list())))
+    Ok((!certificates.is_empty()).then(|| Verifier::new(keys).allowing(allow.list()).banning(ban.list())))
 }
 
-fn reader(verifier: Option<&Verifier>, limits: Limits, now: Timestamp) -> MetadataStream {
-    verifier.map_or_else(|| MetadataStream::unsigned(limits, now), |it| MetadataStream::signed(it, limits, now))
+fn reader(verifier: Option<&Verifier>, limits: Limits, skew_seconds: Option<u64>, now: Timestamp) -> MetadataStream {
+    let stream =
+        verifier.map_or_else(|| MetadataStream::unsigned(limits, now), |it| MetadataStream::signed(it, limits, now));
+    skew_seconds.map(Duration::from_secs).into_iter().fold(stream, MetadataStream::with_clock_skew)
 }
 
 fn print_entity(entity: &Entity, output: &mut Output) -> io::Result<()> {
@@ -122,5 +134,26 @@ fn print_role(name: &str, role: &Role, output: &mut Output) -> io::Result<()> {
     {
         certificates.iter().try_for_each(|certificate| output.field(label, certificate))?;
     }
-    Ok(())
+    print_details(role.details(), output)
+}
+
+fn print_details(details: &Details, output: &mut Output) -> io::Result<()> {
+    for scope in &details.scopes {
+        output.field(
+            "    Scope",
+            format_args!("{}{}", scope.value, if scope.is_regexp { " (an expression)" } else { "" }),
+        )?;
+    }
+    output.optional_field("    Name", details.display_name("en"))?;
+    output.optional_field("    Registrar", details.registration_authority.as_ref())?;
+    for attribute in &details.entity_attributes {
+        output.field("    Attribute", format_args!("{} = {}", attribute.name, attribute.values.join(", ")))?;
+    }
+    for attribute in &details.requested_attributes {
+        output.field(if attribute.is_required { "    Requires" } else { "    Requests" }, &attribute.name)?;
+    }
+    for contact in &details.contacts {
+        output.field("    Contact", format_args!("{} ({})", contact.emails.join(", "), contact.kind))?;
+    }
+    output.optional_field("    Help", details.error_url.as_ref())
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod c14n;
 pub(crate) mod explain;
+mod metadata_details;
 pub(crate) mod metadata_own;
 pub(crate) mod metadata_show;
 pub(crate) mod saml_issue;

@@ -12,8 +12,9 @@ use sealwax_saml::{
 };
 use serde_json::json;
 
+use super::metadata_details::pair;
 use super::metadata_show;
-use crate::arguments::{AllowArgs, NowArgs, Part};
+use crate::arguments::{AllowArgs, BanArgs, NowArgs, Part};
 use crate::input::{self, Input};
 use crate::output::{Failure, Output};
 use crate::private_keys::PasswordArgs;
@@ -29,7 +30,8 @@ use crate::private_keys::PasswordArgs;
   sealwax saml issue --key idp.key --idp-entity-id https://idp.example.org/metadata --sp-metadata sp.xml \\
       --name-id alice --encrypt-to sp.pem --format html > login.html
 
-Without --request or --request-id, the response is unsolicited."
+Without --request or --request-id, the response is unsolicited. With --status, a --request that is refused is answered
+with the status of that refusal, where that is safe."
 )]
 pub(crate) struct Args {
     /// The identity provider's private key
@@ -64,14 +66,14 @@ pub(crate) struct Args {
     /// The RelayState to send
     #[arg(long, value_name = "TEXT")]
     relay_state: Option<String>,
-    /// The user's name
+    /// The user's name. If a --request wants its Subject in another format, this is that user's name in it
     #[arg(long, value_name = "TEXT")]
     name_id: Option<String>,
     /// The name's format
     #[arg(long, value_name = "URI")]
     name_id_format: Option<String>,
     /// An attribute value; repeat a name for several values
-    #[arg(long, value_name = "NAME=VALUE", value_parser = name_and_value)]
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     attribute: Vec<(String, String)>,
     /// How the user authenticated
     #[arg(long, value_name = "URI")]
@@ -82,6 +84,12 @@ pub(crate) struct Args {
     /// How long the assertion is valid [default: 300]
     #[arg(long, value_name = "SECONDS")]
     lifetime: Option<u64>,
+    /// Add a ProxyRestriction: through how many more steps the assertion may be passed on
+    #[arg(long, value_name = "N")]
+    proxy_count: Option<u32>,
+    /// Add a ProxyRestriction: to whom it may be passed on; repeatable
+    #[arg(long, value_name = "ID")]
+    proxy_audience: Vec<String>,
     /// Make an error response with this code, such as Responder; repeat it for a subcode, such as AuthnFailed
     #[arg(long, value_name = "CODE")]
     status: Vec<String>,
@@ -94,6 +102,9 @@ pub(crate) struct Args {
     /// Encrypt the assertion to this certificate
     #[arg(long, value_name = "FILE")]
     encrypt_to: Option<PathBuf>,
+    /// Encrypt it to a key in --sp-metadata, with the algorithms declared there [default: it is not encrypted]
+    #[arg(long, requires = "sp_metadata", conflicts_with_all = ["encrypt_to", "acs_url"])]
+    encrypt: bool,
     /// Such as aes128-gcm or aes256-cbc [default: aes256-gcm]
     #[arg(long, value_name = "NAME", requires = "encrypt_to")]
     cipher: Option<Cipher>,
@@ -104,6 +115,8 @@ pub(crate) struct Args {
     now: NowArgs,
     #[command(flatten)]
     allow: AllowArgs,
+    #[command(flatten)]
+    ban: BanArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -118,10 +131,6 @@ enum Format {
     Html,
 }
 
-fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or("expected NAME=VALUE")
-}
-
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
     let now = args.now.get();
     let key = args.password.key(&args.key, args.cert.as_deref())?;
@@ -130,13 +139,18 @@ pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
     let issuer =
         Issuer::new(&args.idp_entity_id, args.sso_url.as_deref().unwrap_or_default()).with_relying_party(party);
     let request = match &args.request {
-        Some(path) => issuer.validate_request(&Input::read(path, Limits::message())?.message()?, now)?,
-        None => args.request_id.iter().fold(issuer.unsolicited(&party_id)?, LoginRequest::with_id),
+        Some(path) => issuer.validate_request(&Input::read(path, Limits::message())?.message()?, now),
+        None => Ok(args.request_id.iter().fold(issuer.unsolicited(&party_id)?, LoginRequest::with_id)),
     };
-    let request = args.relay_state.iter().fold(request, LoginRequest::with_relay_state);
-    let response = match &args.name_id {
-        Some(name) => issuer.respond(&request, &args.claims(name), now, &SystemRandom)?,
-        None => issuer.refuse(&request, &args.status(), now, &SystemRandom)?,
+    let request = request.map(|request| args.relay_state.iter().fold(request, LoginRequest::with_relay_state));
+    let response = match (request, &args.name_id) {
+        (Ok(request), Some(name)) => {
+            let claims = request.subject().cloned().into_iter().fold(args.claims(name), Claims::with_alias);
+            issuer.respond(&request, &claims, now, &SystemRandom)?
+        }
+        (Ok(request), None) => issuer.refuse(&request, &args.status(), now, &SystemRandom)?,
+        (Err(refusal), None) => issuer.respond_to_refused(&refusal, now, &SystemRandom)?,
+        (Err(refusal), Some(_)) => return Err(refusal.into()),
     };
     match response.sign(&key, &SystemRandom)? {
         Delivery::Post(form) => print(&form, args.format, output),
@@ -147,10 +161,11 @@ pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
 impl Args {
     fn relying_party(&self, now: Timestamp) -> Result<RelyingParty, Error> {
         let entity_id = self.sp_entity_id.as_deref();
+        let configure = |party: RelyingParty| party.allowing(self.allow.list()).banning(self.ban.list());
         let party = match &self.sp_metadata {
             Some(path) => {
-                let metadata = metadata_show::load(path, &[], &self.allow, now)?;
-                RelyingParty::from_metadata(match (entity_id, metadata.entities()) {
+                let metadata = metadata_show::load(path, None, None, now)?;
+                let entity = match (entity_id, metadata.entities()) {
                     (Some(entity_id), _) => metadata.entity(entity_id)?,
                     (None, [only]) => only,
                     (None, all) => {
@@ -160,17 +175,19 @@ impl Args {
                             all.len()
                         ));
                     }
-                })?
+                };
+                let party = configure(RelyingParty::from_metadata(entity)?);
+                if self.encrypt { party.with_encryption_from(entity)? } else { party }
             }
             None => {
                 let acs = |url: &String| Endpoint::new(Binding::Post, url);
                 let mut endpoints = self.acs_url.iter().map(acs).collect::<Result<Vec<_>, _>>()?.into_iter();
                 let first = endpoints.next().ok_or_else(|| error!(Config, "give --acs-url or --sp-metadata"))?;
                 let party = RelyingParty::new(entity_id.unwrap_or_default(), first, []).allowing_unsigned_requests();
-                endpoints.fold(party, RelyingParty::with_acs_endpoint)
+                configure(endpoints.fold(party, RelyingParty::with_acs_endpoint))
             }
         };
-        let party = party.allowing(self.allow.list()).with_signed_part(self.sign.into());
+        let party = party.with_signed_part(self.sign.into());
         let Some(path) = &self.encrypt_to else { return Ok(party) };
         let encryptor = Encryptor::new(input::with_file(path, |bytes| sealwax_saml::PublicKey::load(bytes))?)
             .allowing(self.allow.list());
@@ -184,6 +201,10 @@ impl Args {
                 let values = self.attribute.iter().filter(|(other, _)| other == name).map(|(_, value)| value.as_str());
                 claims = claims.with_attribute(Attribute::new(name, values));
             }
+        }
+        if self.proxy_count.is_some() || !self.proxy_audience.is_empty() {
+            let audiences: Vec<_> = self.proxy_audience.iter().map(String::as_str).collect();
+            claims = claims.with_proxy_restriction(self.proxy_count, &audiences);
         }
         let claims = self.authn_class.iter().fold(claims, Claims::with_authn_class);
         let claims = self.session_index.iter().fold(claims, Claims::with_session_index);

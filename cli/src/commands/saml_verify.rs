@@ -12,7 +12,7 @@ use sealwax_saml::{
 use serde::Serialize;
 
 use super::metadata_show;
-use crate::arguments::{AllowArgs, InputArgs, NowArgs, Part, ValidityArgs, service_provider};
+use crate::arguments::{AllowArgs, BanArgs, InputArgs, NowArgs, Part, ValidityArgs, service_provider};
 use crate::input;
 use crate::output::{Failure, Output};
 use crate::private_keys::PasswordArgs;
@@ -75,10 +75,16 @@ pub(crate) struct Args {
     /// Read email, given_name, family_name, display_name or groups from this attribute, not the usual ones; repeatable
     #[arg(long, value_name = "FIELD=NAME", value_parser = field_and_name)]
     profile_name: Vec<(ProfileField, String)>,
+    /// Leave out each scoped value, such as an eduPersonPrincipalName, that is not in one of the provider's scopes
+    #[arg(long)]
+    check_scopes: bool,
+    /// A scope besides those in its metadata, which turns that check on; repeatable
+    #[arg(long, value_name = "DOMAIN")]
+    scope: Vec<String>,
     /// Refuse a signing certificate that is outside its dates
     #[arg(long)]
     enforce_certificate_dates: bool,
-    /// How far the provider's clock may differ [default: 60]
+    /// How far the provider's clock may differ, also for the end of its metadata [default: 60]
     #[arg(long, value_name = "SECONDS")]
     clock_skew: Option<u64>,
     #[command(flatten)]
@@ -89,6 +95,8 @@ pub(crate) struct Args {
     now: NowArgs,
     #[command(flatten)]
     allow: AllowArgs,
+    #[command(flatten)]
+    ban: BanArgs,
 }
 
 fn field_and_name(text: &str) -> Result<(ProfileField, String), String> {
@@ -136,7 +144,8 @@ impl Args {
                 input::public_keys(&self.cert)?,
             ));
         };
-        let metadata = metadata_show::load(path, &self.idp_metadata_cert, &self.allow, now)?;
+        let verifier = metadata_show::verifier(&self.idp_metadata_cert, &self.allow, &self.ban)?;
+        let metadata = metadata_show::load(path, verifier, self.clock_skew, now)?;
         self.validity.check(&metadata, now)?;
         let entity = match &self.idp_entity_id {
             Some(entity_id) => metadata.entity(entity_id),
@@ -152,7 +161,11 @@ impl Args {
         let names_of = |field| self.profile_name.iter().filter(move |(found, _)| *found == field).map(|(_, name)| name);
         let names =
             self.profile_name.iter().fold(ProfileNames::new(), |all, &(field, _)| all.with(field, names_of(field)));
-        let mut provider = provider.allowing(self.allow.list()).with_profile_names(names);
+        let provider = provider.allowing(self.allow.list()).banning(self.ban.list()).with_profile_names(names);
+        let mut provider = self.scope.iter().fold(provider, IdentityProvider::with_scope);
+        if self.check_scopes {
+            provider = provider.checking_scopes();
+        }
         if self.allow_unsolicited {
             provider = provider.allowing_unsolicited();
         }
@@ -184,6 +197,14 @@ fn print_login(login: &Login, now: Timestamp, output: &mut Output) -> io::Result
     ))?;
     output.field("Request", login.request_id().unwrap_or("none (unsolicited)"))?;
     print_assertion(login.assertion(), now, output)?;
+    for attribute in login.out_of_scope() {
+        let values: Vec<_> = attribute.values().iter().map(describe).collect();
+        output.field("Out of scope", format_args!("{} = {} (left out)", attribute.name(), values.join(", ")))?;
+    }
+    if let Some(cipher) = login.cipher() {
+        let warning = if cipher.is_authenticated() { "" } else { " (CBC is weak; have the provider use GCM)" };
+        output.field("Cipher", format_args!("{cipher}{warning}"))?;
+    }
     let profile = login.profile();
     output.optional_field("Email", profile.email())?;
     output.optional_field("Given name", profile.given_name())?;

@@ -12,7 +12,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{metadata_show, saml_verify::print_assertion};
-use crate::arguments::{AllowArgs, InputArgs, NowArgs};
+use crate::arguments::{AllowArgs, BanArgs, InputArgs, NowArgs};
 use crate::input;
 use crate::output::{Failure, Output};
 use crate::private_keys::PasswordArgs;
@@ -75,6 +75,8 @@ pub(crate) struct Args {
     now: NowArgs,
     #[command(flatten)]
     allow: AllowArgs,
+    #[command(flatten)]
+    ban: BanArgs,
     /// Certificates or public keys of a sender that may sign the message and vouch; repeatable
     #[arg(long, value_name = "FILE", help_heading = MESSAGES)]
     sender_cert: Vec<PathBuf>,
@@ -93,6 +95,9 @@ pub(crate) struct Args {
     /// A SOAP header that must be signed, as {namespace}name; repeatable
     #[arg(long, value_name = "NAME", help_heading = MESSAGES)]
     signed_header: Vec<String>,
+    /// Our SOAP actor or role, if the Security header names one
+    #[arg(long, value_name = "URI", help_heading = MESSAGES)]
+    actor: Option<String>,
     #[command(flatten)]
     chain: ChainArgs,
 }
@@ -161,7 +166,9 @@ impl Args {
     fn issuer(&self, now: Timestamp) -> Result<TokenIssuer, Error> {
         let id = self.issuer.as_deref().unwrap_or_default();
         let mut issuer = match &self.issuer_metadata {
-            Some(path) => TokenIssuer::from_metadata(metadata_show::load(path, &[], &self.allow, now)?.entity(id)?)?,
+            Some(path) => {
+                TokenIssuer::from_metadata(metadata_show::load(path, None, self.clock_skew, now)?.entity(id)?)?
+            }
             None => TokenIssuer::new(id, input::public_keys(&self.cert)?),
         };
         if !self.sender_cert.is_empty() {
@@ -170,12 +177,15 @@ impl Args {
         if self.issuer_sends {
             issuer = issuer.acting_as_sender();
         }
-        let issuer = self.skew().fold(issuer.allowing(self.allow.list()), TokenIssuer::with_clock_skew);
+        let issuer =
+            self.skew().fold(issuer.allowing(self.allow.list()).banning(self.ban.list()), TokenIssuer::with_clock_skew);
         Ok(self.chain.trust()?.into_iter().fold(issuer, TokenIssuer::with_trust))
     }
 
     fn sender(&self, certificates: &[PathBuf]) -> Result<Sender, Error> {
-        let sender = Sender::new("sender", input::public_keys(certificates)?).allowing(self.allow.list());
+        let sender = Sender::new("sender", input::public_keys(certificates)?)
+            .allowing(self.allow.list())
+            .banning(self.ban.list());
         let sender = self.skew().fold(sender, Sender::with_clock_skew);
         Ok(if self.allow_no_timestamp { sender.allowing_no_timestamp() } else { sender })
     }
@@ -195,6 +205,7 @@ impl Args {
                 name.ok_or_else(|| error!(Config, "expected --signed-header {{namespace}}name, found {header}"))?;
             presentation = presentation.requiring_signed_header(name);
         }
+        presentation = self.actor.iter().fold(presentation, Presentation::acting_as);
         let key = self.tls_client_cert.as_ref().map(|path| input::with_file(path, |bytes| PublicKey::load(bytes)));
         Ok(key.transpose()?.into_iter().fold(presentation, Presentation::with_tls_client_key))
     }

@@ -7,7 +7,7 @@ use sealwax_saml::dsig::{DigestStream, VerifiedDigest, base64};
 use sealwax_saml::{Chunked, Error, Path, Timestamp, Verifier};
 use serde_json::json;
 
-use crate::arguments::{AllowArgs, IdArgs, InputArgs};
+use crate::arguments::{AllowArgs, BanArgs, IdArgs, InputArgs};
 use crate::input;
 use crate::output::{Failure, Output};
 use crate::spool::Spool;
@@ -45,11 +45,15 @@ pub(crate) struct Args {
     ids: IdArgs,
     #[command(flatten)]
     allow: AllowArgs,
+    #[command(flatten)]
+    ban: BanArgs,
 }
 
 pub(crate) fn run(args: Args, output: &mut Output) -> Result<(), Failure> {
-    let verifier =
-        Verifier::new(input::public_keys(&args.cert)?).allowing(args.allow.list()).with_id_attributes(args.ids.get());
+    let verifier = Verifier::new(input::public_keys(&args.cert)?)
+        .allowing(args.allow.list())
+        .banning(args.ban.list())
+        .with_id_attributes(args.ids.get());
     let trust = args.chain.trust()?;
     let signature = args.signature.unwrap_or_else(|| args.signed[0].clone().child((DS, "Signature")));
     let now = args.now.unwrap_or_else(Timestamp::now);

@@ -2,6 +2,7 @@
 
 mod contract;
 mod documents;
+mod federation;
 mod keys;
 mod logins;
 mod metadata;

@@ -16,7 +16,8 @@ fn our_signed_metadata_reads_back() {
     let certificate: String =
         read("tests/keys/sp-encryption.crt").lines().filter(|line| !line.starts_with('-')).collect();
     assert_eq!(sp["encryption_certificates"][0], certificate);
-    sealwax("metadata show - --cert tests/keys/sp.crt --now 2027-01-01T00:00:00Z --json", &xml).refused("expired");
+    sealwax("metadata show - --cert tests/keys/sp.crt --now 2027-01-01T00:01:00Z --json", &xml).refused("expired");
+    sealwax("metadata show - --unsigned --now 2027-01-01T00:00:00Z --clock-skew 0 --json", &xml).refused("expired");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Opt-ins for peers that cannot do better.
 
+pub(crate) mod bans;
 mod names;
 
 use sealwax_c14n::{Error, error};
@@ -26,15 +27,18 @@ pub enum Allow {
     StrayInResponseTo,
 }
 
-/// A set of opt-ins, empty by default.
+/// A set of opt-ins and bans, empty by default.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Allowed(u32);
+pub struct Allowed {
+    allows: u32,
+    banned: u32,
+}
 
 impl Allowed {
     /// The set with one more.
     #[must_use]
     pub fn with(self, allow: Allow) -> Self {
-        Self(self.0 | (1 << allow as u32))
+        Self { allows: self.allows | (1 << allow as u32), ..self }
     }
 
     /// Whether `allow` is in the set.
@@ -64,12 +68,6 @@ impl Allowed {
                 "the signature uses SHA-1; switch the signer to SHA-256, or allow \"sha1\" for this peer"
             ));
         }
-        Ok(())
-    }
-}
-
-impl FromIterator<Allow> for Allowed {
-    fn from_iter<I: IntoIterator<Item = Allow>>(allows: I) -> Self {
-        allows.into_iter().fold(Self::default(), Self::with)
+        self.check_ban(digest.into())
     }
 }

@@ -4,6 +4,7 @@ use core::{fmt, str::FromStr};
 
 use sealwax_c14n::{Error, Quoted, error};
 
+use super::bans::Algorithm;
 use super::{Allow, Allowed};
 
 impl Allow {
@@ -46,8 +47,15 @@ impl FromStr for Allow {
     }
 }
 
+impl FromIterator<Allow> for Allowed {
+    fn from_iter<I: IntoIterator<Item = Allow>>(allows: I) -> Self {
+        allows.into_iter().fold(Self::default(), Self::with)
+    }
+}
+
 impl fmt::Debug for Allowed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_set().entries(Allow::ALL.into_iter().filter(|&allow| self.contains(allow))).finish()
+        let banned = Algorithm::all().filter(|&it| self.check_ban(it).is_err()).map(|it| ("not", it));
+        f.debug_set().entries(Allow::ALL.into_iter().filter(|&allow| self.contains(allow))).entries(banned).finish()
     }
 }

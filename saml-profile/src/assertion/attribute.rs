@@ -14,7 +14,7 @@ pub struct Attribute {
     name: String,
     name_format: Option<String>,
     friendly_name: Option<String>,
-    values: Vec<AttributeValue>,
+    pub(crate) values: Vec<AttributeValue>,
 }
 
 /// One value of an [`Attribute`].

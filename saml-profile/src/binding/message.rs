@@ -26,7 +26,7 @@ const DEFLATE: &str = "urn:oasis:names:tc:SAML:2.0:bindings:URL-Encoding:DEFLATE
 pub struct Message<'a> {
     document: Document<'a>,
     binding: Option<Binding>,
-    relay_state: Option<String>,
+    pub(super) relay_state: Option<String>,
     pub(crate) signature: Option<BindingSignature>,
 }
 
@@ -35,6 +35,8 @@ pub struct Message<'a> {
 pub(crate) struct BindingSignature {
     pub(crate) algorithm: SignatureAlgorithm,
     pub(crate) signed: Vec<u8>,
+    /// The same without an empty RelayState, which some senders add after signing.
+    pub(crate) signed_bare: Option<Vec<u8>>,
     pub(crate) value: Vec<u8>,
 }
 
@@ -64,12 +66,9 @@ impl<'a> Message<'a> {
         let parameters = Parameters::read(body, limits)?;
         let xml = form::base64_value(parameters.name.name(), parameters.message)?;
         let relay_state = parameters.relay_state.map(form::text).transpose()?;
-        let signature = parameters.signature(|algorithm| {
-            Ok(parameters.name.signed_bytes(
-                &xml,
-                relay_state.as_deref().map(str::as_bytes),
-                form::text(algorithm)?.as_bytes(),
-            ))
+        let signature = parameters.signature(|algorithm, has_state| {
+            let relay_state = relay_state.as_deref().filter(|_| has_state).map(str::as_bytes);
+            Ok(parameters.name.signed_bytes(&xml, relay_state, form::text(algorithm)?.as_bytes()))
         })?;
         let binding = if signature.is_some() { Binding::SimpleSign } else { Binding::Post };
         Ok(Self { relay_state, signature, ..Self::from_xml(&xml, binding, limits)? })
@@ -81,8 +80,12 @@ impl<'a> Message<'a> {
         let parameters = Parameters::read(query.strip_prefix('?').unwrap_or(query).as_bytes(), limits)?;
         let xml = deflate::inflate(&form::base64_value(parameters.name.name(), parameters.message)?, limits)?;
         let relay_state = parameters.relay_state.map(form::text).transpose()?;
-        let signature = parameters.signature(|algorithm| {
-            Ok(parameters.name.signed_bytes(parameters.message, parameters.relay_state, algorithm))
+        let signature = parameters.signature(|algorithm, has_state| {
+            Ok(parameters.name.signed_bytes(
+                parameters.message,
+                parameters.relay_state.filter(|_| has_state),
+                algorithm,
+            ))
         })?;
         Ok(Self { relay_state, signature, ..Self::from_xml(&xml, Binding::Redirect, limits)? })
     }
@@ -172,12 +175,13 @@ impl<'f> Parameters<'f> {
 
     fn signature(
         &self,
-        signed: impl FnOnce(&[u8]) -> Result<Vec<u8>, Error>,
+        signed: impl Fn(&[u8], bool) -> Result<Vec<u8>, Error>,
     ) -> Result<Option<BindingSignature>, Error> {
         let Some((algorithm, value)) = self.signature else { return Ok(None) };
         Ok(Some(BindingSignature {
             algorithm: SignatureAlgorithm::from_uri(&form::text(algorithm)?)?,
-            signed: signed(algorithm)?,
+            signed: signed(algorithm, true)?,
+            signed_bare: matches!(self.relay_state, Some([])).then(|| signed(algorithm, false)).transpose()?,
             value: form::base64_value("Signature", value)?,
         }))
     }

@@ -1,5 +1,7 @@
-//! Carrying messages: the HTTP-Redirect, HTTP-POST and POST-SimpleSign bindings.
+//! Carrying messages: the HTTP-Redirect, HTTP-POST, POST-SimpleSign and Artifact bindings.
 
+#[cfg(feature = "artifact")]
+pub(crate) mod artifact;
 pub(crate) mod blocking;
 pub(crate) mod deflate;
 pub(crate) mod endpoint;
@@ -9,6 +11,7 @@ pub(crate) mod outgoing;
 pub(crate) mod pasted;
 pub(crate) mod post_form;
 pub(crate) mod return_urls;
+pub(crate) mod signing;
 
 use alloc::vec::Vec;
 

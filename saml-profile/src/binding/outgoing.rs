@@ -4,12 +4,13 @@ use alloc::{format, string::String, vec::Vec};
 use core::fmt;
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use sealwax_c14n::{Document, Error, Limits, Path, error};
-use sealwax_dsig::{Allow, Allowed, AsyncSigningKey, SignatureAlgorithm, Signer, SigningKey, SigningRequest, base64};
+use sealwax_c14n::{Error, error};
+use sealwax_dsig::{AsyncSigningKey, SignatureAlgorithm, SigningKey, SigningRequest, base64};
 
 use super::blocking::{self, Immediate};
 use super::endpoint::Binding;
 use super::post_form::PostForm;
+use super::signing::Signing;
 use super::{Parameter, deflate, form};
 
 /// What a Location header cannot hold, besides all that is not ASCII.
@@ -25,7 +26,7 @@ pub struct Outgoing {
     url: String,
     relay_state: Option<String>,
     requires_signature: bool,
-    allowed: Allowed,
+    signing: Signing,
 }
 
 /// What to answer the browser with. Send either with `Cache-Control: no-store`.
@@ -42,8 +43,8 @@ pub enum Delivery {
 }
 
 impl Outgoing {
-    pub(crate) fn new(parameter: Parameter, xml: String, binding: Binding, url: &str, allowed: Allowed) -> Self {
-        Self { parameter, xml, binding, url: url.into(), relay_state: None, requires_signature: true, allowed }
+    pub(crate) fn new(parameter: Parameter, xml: String, binding: Binding, url: &str, signing: Signing) -> Self {
+        Self { parameter, xml, binding, url: url.into(), relay_state: None, requires_signature: true, signing }
     }
 
     pub(crate) fn requiring_signature(self, requires_signature: bool) -> Self {
@@ -63,9 +64,10 @@ impl Outgoing {
     /// As [`sign`](Self::sign), with a key that answers later.
     pub async fn sign_async(mut self, key: &impl AsyncSigningKey) -> Result<Delivery, Error> {
         if self.binding == Binding::Post {
-            self.xml = sign_root(self.xml, self.allowed, key).await?;
+            self.xml = self.signing.sign_root(self.xml, key).await?;
             return Ok(self.deliver(&self.encoded(), None));
         }
+        let key = &self.signing.choose(key)?;
         let (encoded, algorithm) = (self.encoded(), key.algorithm());
         let signed = if self.binding == Binding::Redirect {
             let (message, relay_state) =
@@ -82,7 +84,7 @@ impl Outgoing {
                 algorithm.uri().as_bytes(),
             )
         };
-        let signature = SigningRequest::new(&signed, self.allowed).sign_async(key).await?;
+        let signature = SigningRequest::new(&signed, self.signing.allowed).sign_async(key).await?;
         Ok(self.deliver(&encoded, Some((algorithm, &signature))))
     }
 
@@ -113,10 +115,8 @@ impl Outgoing {
         if self.binding != Binding::Redirect {
             return Delivery::Post(PostForm::new(&self.url, fields));
         }
-        let url = self.url.split_once('#').map_or(self.url.as_str(), |(url, _)| url);
-        let separator = if url.contains('?') { '&' } else { '?' };
         let query = with_plus(&form::encode(fields.iter().map(|(name, value)| (*name, value.as_str()))));
-        Delivery::Redirect(format!("{}{separator}{query}", utf8_percent_encode(url, NOT_IN_URLS)))
+        Delivery::Redirect(with_query(&self.url, &query))
     }
 }
 
@@ -126,15 +126,14 @@ impl fmt::Debug for Outgoing {
     }
 }
 
+/// For a Location header.
+pub(crate) fn with_query(url: &str, query: &str) -> String {
+    let url = url.split_once('#').map_or(url, |(url, _)| url);
+    let separator = if url.contains('?') { '&' } else { '?' };
+    format!("{}{separator}{query}", utf8_percent_encode(url, NOT_IN_URLS))
+}
+
 /// Some peers check a signature over a query that they rebuild from parsed values, with `+` for a space.
 fn with_plus(escaped: &str) -> String {
     escaped.replace("%20", "+")
-}
-
-/// Gives XML of our own an enveloped signature.
-pub(crate) async fn sign_root(xml: String, allowed: Allowed, key: &impl AsyncSigningKey) -> Result<String, Error> {
-    let allows = [Allow::Sha1, Allow::Rsa1024].into_iter().filter(|&allow| allowed.contains(allow));
-    let signer = Signer::enveloped(Path::root()).allowing(allows);
-    let signed = signer.sign_async(&Document::from_text(xml, Limits::metadata())?, key).await?;
-    String::from_utf8(signed).map_err(|_| error!(Encoding, "the signed XML is not UTF-8"))
 }

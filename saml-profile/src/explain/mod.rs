@@ -39,6 +39,7 @@ pub struct Explainer {
     keys: Vec<PublicKey>,
     metadata: Option<Metadata>,
     allows: Vec<Allow>,
+    bans: Vec<sealwax_dsig::Algorithm>,
     sp_entity_id: Option<String>,
     acs_urls: Vec<String>,
     decryption_keys: DecryptionKeys,
@@ -67,6 +68,13 @@ impl Explainer {
     #[must_use]
     pub fn allowing(mut self, allows: impl IntoIterator<Item = Allow>) -> Self {
         self.allows.extend(allows);
+        self
+    }
+
+    /// Refuses these algorithms.
+    #[must_use]
+    pub fn banning(mut self, algorithms: impl IntoIterator<Item = sealwax_dsig::Algorithm>) -> Self {
+        self.bans.extend(algorithms);
         self
     }
 

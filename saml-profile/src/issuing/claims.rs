@@ -1,12 +1,13 @@
 //! What an assertion will say, and writing it.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{format, string::String, vec::Vec};
 use core::time::Duration;
 
 use sealwax_c14n::ns::{SAML, XSI};
-use sealwax_c14n::{Document, Error, Limits, Writer};
+use sealwax_c14n::{Document, Error, Limits, Writer, error};
 use sealwax_dsig::{Certificate, KeyInfo, Random, Timestamp};
 
+use super::issuer::Issuer;
 use super::login_request::LoginRequest;
 use crate::assertion::attribute::{Attribute, AttributeValue};
 use crate::assertion::name_id::NameId;
@@ -23,7 +24,10 @@ pub struct Claims {
     pub(crate) authn_instant: Option<Timestamp>,
     session_index: Option<String>,
     pub(crate) session_not_on_or_after: Option<Timestamp>,
-    pub(crate) lifetime: Duration,
+    lifetime: Duration,
+    pub(super) aliases: Vec<NameId>,
+    /// A count and audiences.
+    pub(crate) proxy_restriction: Option<(Option<u32>, Vec<String>)>,
 }
 
 /// Who may use an assertion, and where.
@@ -35,6 +39,7 @@ pub(crate) struct Terms<'a> {
     pub(crate) recipient: Option<&'a str>,
     pub(crate) in_response_to: Option<&'a str>,
     pub(crate) one_time_use: bool,
+    pub(crate) needs_session_index: bool,
     /// For an attribute whose name is a URI and that has no format. Some service providers drop it without one.
     pub(crate) uri_name_format: Option<&'a str>,
 }
@@ -50,6 +55,8 @@ impl Claims {
             session_index: None,
             session_not_on_or_after: None,
             lifetime: Duration::from_secs(5 * 60),
+            aliases: Vec::new(),
+            proxy_restriction: None,
         }
     }
 
@@ -69,7 +76,20 @@ impl Claims {
         Self { authn_instant: Some(instant), ..self }
     }
 
-    /// Names the session, which single logout needs.
+    /// Says that the user also has this name, which is not sent. A request's Subject may then be that, if its
+    /// NameIDPolicy asks for another format (SAML Core 3.4.1.4).
+    pub fn with_alias(mut self, alias: NameId) -> Self {
+        self.aliases.push(alias);
+        self
+    }
+
+    /// Limits the assertions that the recipient may issue on the strength of this one: through how many more steps,
+    /// and if there are `audiences`, to whom.
+    pub fn with_proxy_restriction(self, count: Option<u32>, audiences: &[&str]) -> Self {
+        Self { proxy_restriction: Some((count, audiences.iter().map(|&it| it.into()).collect())), ..self }
+    }
+
+    /// Names the session, for single logout. With a logout URL, the default is the assertion's ID (SAML Profiles 4.1.4.2).
     pub fn with_session_index(self, index: impl Into<String>) -> Self {
         Self { session_index: Some(index.into()), ..self }
     }
@@ -79,7 +99,7 @@ impl Claims {
         Self { session_not_on_or_after: Some(end), ..self }
     }
 
-    /// Sets how long the assertion can be presented. The default is 5 minutes.
+    /// Sets how long the assertion can be presented: at least a second. The default is 5 minutes.
     pub fn with_lifetime(self, lifetime: Duration) -> Self {
         Self { lifetime, ..self }
     }
@@ -87,29 +107,37 @@ impl Claims {
     /// The unsigned assertion of a login.
     pub(super) fn write(
         &self,
-        issuer: &str,
+        issuer: &Issuer,
         request: &LoginRequest,
         now: Timestamp,
         random: &dyn Random,
     ) -> Result<String, Error> {
         let terms = Terms {
-            issuer,
+            issuer: issuer.entity_id(),
             audience: request.relying_party(),
             method: uris::BEARER,
             holder: None,
             recipient: Some(request.acs_url()),
             in_response_to: request.id(),
             one_time_use: false,
+            needs_session_index: issuer.party.logout_url.is_some(),
             uri_name_format: Some(uris::ATTRIBUTE_URI),
         };
         self.write_on(&terms, now, random)
     }
 
+    pub(crate) fn end(&self, now: Timestamp) -> Result<Timestamp, Error> {
+        if self.lifetime.as_secs() == 0 {
+            return Err(error!(Config, "an assertion's lifetime must be at least a second, or it is never valid"));
+        }
+        Ok(now.saturating_add(self.lifetime))
+    }
+
     /// An unsigned assertion that declares every prefix that it uses.
     pub(crate) fn write_on(&self, terms: &Terms<'_>, now: Timestamp, random: &dyn Random) -> Result<String, Error> {
-        let (start, end) = (written(now), written(now.saturating_add(self.lifetime)));
+        let (id, start, end) = (random_id(random)?, written(now), written(self.end(now)?));
         let mut writer = Writer::new();
-        writer.open("saml:Assertion").attribute("xmlns:saml", SAML).attribute("ID", random_id(random)?);
+        writer.open("saml:Assertion").attribute("xmlns:saml", SAML).attribute("ID", &id);
         writer.attribute("Version", "2.0").attribute("IssueInstant", &start).leaf("saml:Issuer", terms.issuer);
 
         self.name_id.write(writer.open("saml:Subject"));
@@ -127,10 +155,20 @@ impl Claims {
         if terms.one_time_use {
             writer.open("saml:OneTimeUse").close();
         }
+        if let Some((count, audiences)) = &self.proxy_restriction {
+            writer.open("saml:ProxyRestriction").optional_attribute("Count", count.map(|count| format!("{count}")));
+            for audience in audiences {
+                writer.leaf("saml:Audience", audience);
+            }
+            writer.close();
+        }
         writer.close();
 
         writer.open("saml:AuthnStatement").attribute("AuthnInstant", written(self.authn_instant.unwrap_or(now)));
-        writer.optional_attribute("SessionIndex", self.session_index.as_ref());
+        writer.optional_attribute(
+            "SessionIndex",
+            self.session_index.as_ref().or(terms.needs_session_index.then_some(&id)),
+        );
         writer.optional_attribute("SessionNotOnOrAfter", self.session_not_on_or_after.map(written));
         writer.open("saml:AuthnContext").leaf("saml:AuthnContextClassRef", &self.authn_class).close().close();
 

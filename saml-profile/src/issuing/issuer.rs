@@ -6,7 +6,7 @@ use sealwax_c14n::{Error, error, trim};
 use sealwax_dsig::{Random, Timestamp};
 
 use super::claims::Claims;
-use super::login_request::LoginRequest;
+use super::login_request::{LoginRequest, Refused};
 use super::relying_party::RelyingParty;
 use super::response::Response;
 use crate::binding::message::Message;
@@ -69,7 +69,7 @@ impl Issuer {
         now: Timestamp,
         random: &dyn Random,
     ) -> Result<Response, Error> {
-        request.check_satisfied_by(claims)?;
+        request.check_satisfied_by(claims, self.entity_id())?;
         Response::new(self, request, Status::success(), Some(claims), now, random)
     }
 
@@ -85,6 +85,17 @@ impl Issuer {
             return Err(error!(Config, "a refusal needs a status other than Success"));
         }
         Response::new(self, request, status.clone(), None, now, random)
+    }
+
+    /// Answers with a failure if [`validate_request`](Self::validate_request) refused a request that can be answered safely,
+    /// such as a stale one: from a known sender, signed as it must be, for us and for a registered endpoint
+    /// (SAML Profiles 4.1.4.1).
+    ///
+    /// Any other `refusal` is returned as it is.
+    pub fn respond_to_refused(&self, refusal: &Error, now: Timestamp, random: &dyn Random) -> Result<Response, Error> {
+        let refused = core::error::Error::source(refusal).and_then(|source| source.downcast_ref());
+        let Refused { request, status } = refused.ok_or_else(|| refusal.clone())?;
+        self.refuse(request, status, now, random)
     }
 
     /// Single logout with the service providers.

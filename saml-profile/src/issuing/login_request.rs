@@ -1,6 +1,7 @@
 //! An AuthnRequest that has been validated.
 
 use alloc::{string::String, vec::Vec};
+use core::fmt;
 
 use sealwax_c14n::ns::{SAML, SAMLP};
 use sealwax_c14n::{Cursor, Element, Error, Quoted, error};
@@ -13,7 +14,8 @@ use super::relying_party::RelyingParty;
 use crate::assertion::name_id::NameId;
 use crate::binding::endpoint::{Binding, Endpoint};
 use crate::binding::message::Message;
-use crate::protocol::header::{Header, read_issuer};
+use crate::protocol::header::{Header, check_version, read_issuer};
+use crate::protocol::status::Status;
 use crate::protocol::survey::Survey;
 use crate::protocol::uris;
 use crate::protocol::validity::REQUEST_LIFETIME;
@@ -38,6 +40,21 @@ pub struct LoginRequest {
     options: AuthnRequest,
     subject: Option<NameId>,
 }
+
+/// The source of an error that deserves an answer.
+#[derive(Debug)]
+pub(super) struct Refused {
+    pub(super) request: LoginRequest,
+    pub(super) status: Status,
+}
+
+impl fmt::Display for Refused {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} awaits an answer to this AuthnRequest", Quoted::new(&self.request.relying_party))
+    }
+}
+
+impl core::error::Error for Refused {}
 
 impl LoginRequest {
     /// Its ID, or `None` for an unsolicited login.
@@ -107,45 +124,70 @@ impl LoginRequest {
         let mut reader = verified.as_ref().map_or(message.unverified_document(), Verified::document).reader();
         let root = reader.root()?;
         expect_name(root.element(), AUTHN_REQUEST)?;
-        let header = Header::read(root.element())?;
+        let header = Header::read_any_version(root.element())?;
         header.check_destination(&[&issuer.sso_url], verified.is_some())?;
-        let stale_at = header.issue_instant.saturating_add(REQUEST_LIFETIME);
-        party.peer.clock(now).check_window("AuthnRequest", Some(header.issue_instant), Some(stale_at))?;
-
-        let mut request = Self::new(party.entity_id(), requested_acs(root.element(), party)?, AuthnRequest::new());
-        request.options.forces_authentication = boolean(root.element(), "ForceAuthn")? == Some(true);
-        request.options.is_passive = boolean(root.element(), "IsPassive")? == Some(true);
-        let (mut sender, mut children) = (String::new(), root.children());
-        while let Some(child) = children.next_child()? {
-            match child.name() {
-                (SAML, "Issuer") => sender = read_issuer(child)?,
-                (SAML, "Subject") => request.subject = requested_subject(child)?,
-                (SAMLP, "NameIDPolicy") => {
-                    request.options.name_id_format = token(child.element(), "Format");
-                    request.options.allows_create = boolean(child.element(), "AllowCreate")?;
-                }
-                (SAMLP, "RequestedAuthnContext") => request.options.authn_context = Some(requested_context(child)?),
-                _ => {}
-            }
-        }
+        let sender = root.bookmark().read(sender)?;
         party.peer.check_issuer("AuthnRequest", &sender)?;
-        Ok(Self {
+
+        let (binding, unsupported) = requested_binding(root.element());
+        let acs =
+            requested_acs(root.element(), party, binding).map_err(|fault| unsupported.clone().unwrap_or(fault))?;
+        let request = Self {
             id: Some(header.id),
             relay_state: message.relay_state().map(String::from),
             is_signed: verified.is_some(),
-            ..request
-        })
+            ..Self::new(party.entity_id(), acs, AuthnRequest::new())
+        };
+        // From here on, a refusal has somewhere to go.
+        let answered = |status: Status| |fault: Error| fault.with_source(Refused { request: request.clone(), status });
+        let because = |code| answered(Status::new(uris::STATUS_REQUESTER).with_subcode(code));
+        check_version(root.element()).map_err(answered(Status::new(uris::STATUS_VERSION_MISMATCH)))?;
+        let (start, end) = (header.issue_instant, header.issue_instant.saturating_add(REQUEST_LIFETIME));
+        let window = party.peer.clock(now).check_window("AuthnRequest", Some(start), Some(end));
+        window.map_err(because(uris::STATUS_REQUEST_DENIED))?;
+        unsupported.map_or(Ok(()), Err).map_err(because(uris::STATUS_UNSUPPORTED_BINDING))?;
+        request.clone().with_options_of(root).map_err(because(uris::STATUS_REQUEST_UNSUPPORTED))
+    }
+
+    fn with_options_of(mut self, root: Cursor<'_, '_>) -> Result<Self, Error> {
+        self.options.forces_authentication = boolean(root.element(), "ForceAuthn")? == Some(true);
+        self.options.is_passive = boolean(root.element(), "IsPassive")? == Some(true);
+        let mut children = root.children();
+        while let Some(child) = children.next_child()? {
+            match child.name() {
+                (SAML, "Subject") => self.subject = requested_subject(child)?,
+                (SAMLP, "NameIDPolicy") => {
+                    self.options.name_id_format = token(child.element(), "Format");
+                    self.options.allows_create = boolean(child.element(), "AllowCreate")?;
+                }
+                (SAMLP, "RequestedAuthnContext") => self.options.authn_context = Some(requested_context(child)?),
+                _ => {}
+            }
+        }
+        Ok(self)
+    }
+
+    /// SAML Core 3.3.4. What is left out means the same as its default (8.3.7).
+    fn is_about(&self, subject: &NameId, claims: &Claims, issuer: &str) -> bool {
+        let parts = |name: &NameId| {
+            let format = name.format().unwrap_or(uris::NAME_ID_UNSPECIFIED);
+            let (by, to) =
+                (name.name_qualifier().unwrap_or(issuer), name.sp_name_qualifier().unwrap_or(&self.relying_party));
+            ([name.value(), format, by, to].map(String::from), name.sp_provided_id().map(String::from))
+        };
+        let aliases = claims.aliases.iter().filter(|_| self.options.asks_for_another_format(subject));
+        aliases.chain([&claims.name_id]).any(|name| parts(name) == parts(subject))
     }
 
     /// SAML Core 3.4.1.1 and 3.4.1.4: a request that cannot be met must be refused, not answered with something else.
-    pub(super) fn check_satisfied_by(&self, claims: &Claims) -> Result<(), Error> {
+    pub(super) fn check_satisfied_by(&self, claims: &Claims, issuer: &str) -> Result<(), Error> {
         let unmet = |what: &str| {
             Err(error!(
                 Profile,
                 "the request asks for another {what} than the claims have; meet it, or refuse the request"
             ))
         };
-        if self.subject.as_ref().is_some_and(|subject| !subject.matches(&claims.name_id)) {
+        if self.subject.as_ref().is_some_and(|subject| !self.is_about(subject, claims, issuer)) {
             return unmet("subject");
         }
         // The "encrypted" format demands an EncryptedID, which is never issued, so it stays unmet.
@@ -161,20 +203,38 @@ impl LoginRequest {
     }
 }
 
-fn requested_acs<'p>(root: Element<'_>, party: &'p RelyingParty) -> Result<(Binding, &'p Endpoint), Error> {
-    let (url, index) = (token(root, "AssertionConsumerServiceURL"), number(root, "AssertionConsumerServiceIndex")?);
-    let binding = match token(root, "ProtocolBinding").map(|uri| Binding::from_uri(&uri).ok_or(uri)).transpose() {
-        // No response may use Redirect, so those who write it mean the request's own binding.
-        Ok(binding) => binding.filter(|&binding| binding != Binding::Redirect),
-        Err(uri) => {
-            return Err(error!(
-                Profile,
-                "the request wants its answer by {}, and only POST is supported",
-                Quoted::new(&uri)
-            ));
+fn sender(root: Cursor<'_, '_>) -> Result<String, Error> {
+    let mut children = root.children();
+    while let Some(child) = children.next_child()? {
+        if child.name() == (SAML, "Issuer") {
+            return read_issuer(child);
         }
-    };
-    party.acs(url.as_deref(), index, binding)
+    }
+    Ok(String::new())
+}
+
+/// With the fault, if it is one that we do not speak.
+fn requested_binding(root: Element<'_>) -> (Option<Binding>, Option<Error>) {
+    match token(root, "ProtocolBinding").map(|uri| Binding::from_uri(&uri).ok_or(uri)).transpose() {
+        // No response may use Redirect, so those who write it mean the request's own binding.
+        Ok(binding) => (binding.filter(|&binding| binding != Binding::Redirect), None),
+        Err(uri) => (
+            None,
+            Some(error!(Profile, "the request wants its answer by {}, and only POST is supported", Quoted::new(&uri))),
+        ),
+    }
+}
+
+fn requested_acs<'p>(
+    root: Element<'_>,
+    party: &'p RelyingParty,
+    binding: Option<Binding>,
+) -> Result<(Binding, &'p Endpoint), Error> {
+    party.acs(
+        token(root, "AssertionConsumerServiceURL").as_deref(),
+        number(root, "AssertionConsumerServiceIndex")?,
+        binding,
+    )
 }
 
 /// SAML Profiles 4.1.4.1: it may name a user, but may not say how that user is to be confirmed.

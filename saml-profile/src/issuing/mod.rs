@@ -13,6 +13,8 @@
 //! ```
 
 pub(crate) mod claims;
+#[cfg(all(feature = "encryption", feature = "federation"))]
+mod encryption;
 mod issuer;
 mod login_request;
 mod relying_party;

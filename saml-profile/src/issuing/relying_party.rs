@@ -31,6 +31,8 @@ impl RelyingParty {
     }
 
     /// Takes the signing keys and endpoints from metadata. Requests may be unsigned unless it has AuthnRequestsSigned.
+    ///
+    /// Its assertions are not encrypted, even if it publishes a key for that. `with_encryption_from` does so.
     pub fn from_metadata(entity: &Entity) -> Result<Self, Error> {
         let role = entity.saml2_role(entity.service_provider(), "service provider")?;
         let party = Self::of(Peer::from_metadata(entity, role), role.acs_endpoints().into());

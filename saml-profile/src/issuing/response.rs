@@ -12,7 +12,7 @@ use super::login_request::LoginRequest;
 use super::relying_party::RelyingParty;
 use crate::binding::Parameter;
 use crate::binding::blocking::{self, Immediate};
-use crate::binding::outgoing::{Delivery, Outgoing, sign_root};
+use crate::binding::outgoing::{Delivery, Outgoing};
 use crate::protocol::header::Header;
 use crate::protocol::status::Status;
 use crate::sso::identity_provider::SignedPart;
@@ -42,7 +42,7 @@ impl Response {
         party.acs(Some(request.acs_url()), None, Some(request.binding))?;
         let mut writer = Header::new(request.acs_url(), request.id(), now, random)?.write("samlp:Response");
         status.write(writer.leaf("saml:Issuer", issuer.entity_id()));
-        let assertion = claims.map(|claims| claims.write(issuer.entity_id(), request, now, random)).transpose()?;
+        let assertion = claims.map(|claims| claims.write(issuer, request, now, random)).transpose()?;
         Ok(Self { writer, assertion, party: party.clone(), request: request.clone() })
     }
 
@@ -56,7 +56,7 @@ impl Response {
         let signs_response = self.assertion.is_none() || self.party.signed_part != SignedPart::Assertion;
         if let Some(mut assertion) = self.assertion.take() {
             if self.party.signed_part != SignedPart::Response {
-                assertion = sign_root(assertion, self.party.peer.allowed(), key).await?;
+                assertion = self.party.peer.signing().sign_root(assertion, key).await?;
             }
             self.add(&Document::from_text(assertion, Limits::metadata())?, random)?;
         }
@@ -65,7 +65,7 @@ impl Response {
             self.writer.finish()?,
             self.request.binding,
             self.request.acs_url(),
-            self.party.peer.allowed(),
+            self.party.peer.signing(),
         );
         let outgoing = self.request.relay_state().into_iter().fold(outgoing, Outgoing::with_relay_state);
         if signs_response { outgoing.sign_async(key).await } else { outgoing.requiring_signature(false).unsigned() }
@@ -75,6 +75,7 @@ impl Response {
     fn add(&mut self, assertion: &Document<'_>, random: &dyn Random) -> Result<(), Error> {
         #[cfg(feature = "encryption")]
         if let Some(encryptor) = &self.party.encryptor {
+            encryptor.check_bans(self.party.peer.allowed())?;
             self.writer.open("saml:EncryptedAssertion").embed(&encryptor.encrypt(assertion, random)?);
             return Ok(());
         }

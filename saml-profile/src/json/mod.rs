@@ -2,6 +2,8 @@
 //!
 //! Nothing can be deserialized: a `Login` comes only from validation.
 
+#[cfg(feature = "federation")]
+mod details;
 pub(crate) mod results;
 #[cfg(feature = "tokens")]
 mod token;

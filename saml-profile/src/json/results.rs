@@ -24,19 +24,19 @@ use crate::sso::profile::Profile;
 
 /// Implements `Serialize` as an object with these fields, after those of an assertion if one is named with `..`.
 macro_rules! object {
-    ($type:ty, |$it:ident| { $(..$assertion:expr;)? $($name:literal: $value:expr),* $(,)? }) => {
+    ($type:ty, |$it:ident| { $(..$assertion:expr;)? $($(#[$only:meta])? $name:literal: $value:expr),* $(,)? }) => {
         impl serde::Serialize for $type {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 use serde::ser::SerializeMap as _;
                 let ($it, mut map) = (self, serializer.serialize_map(None)?);
                 $($crate::json::results::assertion_fields($assertion, &mut map)?;)?
-                $(map.serialize_entry($name, &$value)?;)*
+                $($(#[$only])? map.serialize_entry($name, &$value)?;)*
                 map.end()
             }
         }
     };
 }
-#[cfg(any(feature = "explain", feature = "tokens"))]
+#[cfg(any(feature = "explain", feature = "federation", feature = "tokens"))]
 pub(crate) use object;
 
 /// Serializes as its `Display` text.
@@ -125,6 +125,8 @@ object!(Login, |login| {
         SignedPart::Both => "both",
     },
     "encrypted": login.was_encrypted(),
+    "cipher": login.protection.cipher.map(Shown),
+    "out_of_scope": login.out_of_scope(),
 });
 
 object!(Profile<'_>, |profile| {
@@ -235,6 +237,8 @@ object!(Role, |role| {
     "name_id_formats": role.name_id_formats(),
     "signed_requests": role.signed_requests(),
     "valid_until": role.valid_until().map(Shown),
+    #[cfg(feature = "federation")]
+    "details": role.details(),
 });
 
 object!(Endpoint, |endpoint| {

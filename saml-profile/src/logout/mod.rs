@@ -103,7 +103,7 @@ impl<'a> SingleLogout<'a> {
         for index in session_indexes {
             writer.leaf("samlp:SessionIndex", index);
         }
-        let outgoing = Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), peer.allowed());
+        let outgoing = Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), peer.signing());
         Ok((outgoing, PendingRequest::logout(&header.id, &peer.entity_id, expires_at)))
     }
 
@@ -205,7 +205,7 @@ impl<'a> SingleLogout<'a> {
             Header::new(endpoint.response_url(), Some(&sender.request_id), now, random)?.write("samlp:LogoutResponse");
         status.write(writer.leaf("saml:Issuer", &self.party.entity_id));
         let outgoing =
-            Outgoing::new(Parameter::Response, writer.finish()?, binding, endpoint.response_url(), peer.allowed());
+            Outgoing::new(Parameter::Response, writer.finish()?, binding, endpoint.response_url(), peer.signing());
         Ok(sender.relay_state.iter().fold(outgoing, Outgoing::with_relay_state))
     }
 

@@ -86,6 +86,11 @@ impl Entity {
         }
     }
 
+    #[cfg(feature = "federation")]
+    pub(super) fn roles_mut(&mut self) -> impl Iterator<Item = &mut Box<Role>> {
+        [&mut self.identity_provider, &mut self.service_provider, &mut self.token_service].into_iter().flatten()
+    }
+
     /// Notes a fault, or gives up on the entity.
     pub(super) fn report(&mut self, what: &str, fault: &Error) -> Result<(), Error> {
         const MOST_PROBLEMS: usize = 64;

@@ -2,15 +2,42 @@
 
 use alloc::string::String;
 
-use sealwax_c14n::ns::{MD, XSI};
+use sealwax_c14n::ns::{MD, SAML, XSI};
 use sealwax_c14n::{Element, Error, Event, error, trim};
 use sealwax_dsig::Timestamp;
 use sealwax_schemas::Validator;
 
+use super::MDATTR;
+#[cfg(feature = "federation")]
+use super::details::{
+    Details,
+    reader::{DetailsReader, Owner},
+};
 use super::entity::{A_KEY, Entity, RoleKind};
 use super::key_reader::{KeyCopies, KeyReader};
 use super::lifetime::Lifetime;
 use super::role::Role;
+use crate::protocol::validity::{Clock, DEFAULT_SKEW};
+
+#[derive(Clone, Copy)]
+pub(super) struct Options {
+    pub(super) clock: Clock,
+    /// Of a role, for each use. Rollover needs two or three. Each one costs a forged message one more verification.
+    pub(super) most_keys: usize,
+    #[cfg(feature = "federation")]
+    pub(super) reads_details: bool,
+}
+
+impl Options {
+    pub(super) fn new(now: Timestamp) -> Self {
+        Self {
+            clock: Clock { now, skew: DEFAULT_SKEW },
+            most_keys: 32,
+            #[cfg(feature = "federation")]
+            reads_details: false,
+        }
+    }
+}
 
 /// What reading has taken so far, in bytes.
 #[derive(Default)]
@@ -25,14 +52,27 @@ const ITEM_BYTES: usize = 256;
 pub(super) struct EntityReader {
     entity: Entity,
     depth: usize,
-    now: Timestamp,
+    options: Options,
     validator: Validator,
+    /// The depths of an open EntityAttributes, and of an Assertion in it, which is neither checked nor read.
+    in_attributes: Option<usize>,
+    in_assertion: Option<usize>,
     /// Nothing that is read counts unless both hold at the end tag.
     schema: Result<(), Error>,
     lifetime: Result<Lifetime, Error>,
     fault: Option<Error>,
     role: Option<(RoleKind, Role)>,
     item: Option<Item>,
+    #[cfg(feature = "federation")]
+    details: OpenDetails,
+}
+
+#[cfg(feature = "federation")]
+struct OpenDetails {
+    /// With its size.
+    of_groups: (Details, usize),
+    of_entity: DetailsReader,
+    of_role: Option<DetailsReader>,
 }
 
 /// A child of a role whose content is needed.
@@ -43,24 +83,49 @@ enum Item {
 }
 
 impl EntityReader {
-    pub(super) fn new(entity_id: String, depth: usize, lifetime: Result<Lifetime, Error>, now: Timestamp) -> Self {
+    pub(super) fn new(
+        entity_id: String,
+        element: Element<'_>,
+        lifetime: Result<Lifetime, Error>,
+        options: Options,
+    ) -> Self {
         let fault = entity_id.is_empty().then(|| error!(Schema, "the entity has no entityID"));
-        let (entity, lifetime) = (Entity::new(entity_id), lifetime.and_then(|lifetime| lifetime.check(now)));
+        let (entity, lifetime) = (Entity::new(entity_id), lifetime.and_then(|lifetime| lifetime.check(options.clock)));
         Self {
             entity,
-            depth,
-            now,
+            depth: element.depth(),
+            options,
             validator: Validator::new(),
+            in_attributes: None,
+            in_assertion: None,
             schema: Ok(()),
             lifetime,
             fault,
             role: None,
             item: None,
+            #[cfg(feature = "federation")]
+            details: OpenDetails {
+                of_groups: Default::default(),
+                of_entity: DetailsReader::new(Owner::Entity, element, options.reads_details),
+                of_role: None,
+            },
         }
+    }
+
+    #[cfg(feature = "federation")]
+    pub(super) fn inheriting(mut self, of_groups: Result<(Details, usize), Error>) -> Self {
+        match of_groups {
+            Ok(of_groups) => self.details.of_groups = of_groups,
+            Err(fault) => self.give_up(|| fault),
+        }
+        self
     }
 
     #[inline]
     pub(super) fn take(&mut self, event: &Event<'_>, cost: &mut Cost) {
+        if self.is_in_assertion(event) {
+            return;
+        }
         if self.schema.is_ok() {
             self.schema = self.validator.check(event);
         }
@@ -81,9 +146,54 @@ impl EntityReader {
         if let Some(fault) = lifetime.err().or(self.fault) {
             self.entity.disable(fault);
         }
+        #[cfg(feature = "federation")]
+        {
+            let OpenDetails { of_groups: (of_groups, inherited), of_entity, .. } = self.details;
+            let (bytes, mut details) = (inherited + of_entity.bytes, of_entity.finish());
+            details.inherit(&of_groups);
+            for role in self.entity.roles_mut() {
+                cost.held = cost.held.saturating_add(bytes + role.inherit(&details));
+            }
+        }
         let problems = self.entity.problems().iter().map(|problem| ITEM_BYTES + problem.message().len());
         cost.held = cost.held.saturating_add(ITEM_BYTES + problems.sum::<usize>());
         self.entity
+    }
+
+    #[inline]
+    fn is_in_assertion(&mut self, event: &Event<'_>) -> bool {
+        match event {
+            Event::Start(element) if self.in_assertion.is_none() => match element.name() {
+                (namespace, "EntityAttributes") if namespace == MDATTR => self.in_attributes = Some(element.depth()),
+                (namespace, "Assertion") if namespace == SAML && self.in_attributes == Some(element.depth() - 1) => {
+                    self.in_assertion = Some(element.depth());
+                }
+                _ => {}
+            },
+            Event::End(tag) if self.in_assertion.take_if(|depth| *depth == tag.depth()).is_some() => return true,
+            Event::End(tag) => drop(self.in_attributes.take_if(|depth| *depth == tag.depth())),
+            _ => {}
+        }
+        self.in_assertion.is_some()
+    }
+
+    #[cfg(feature = "federation")]
+    #[inline]
+    fn read_details(&mut self, event: &Event<'_>, cost: &mut Cost) {
+        let OpenDetails { of_entity, of_role, .. } = &mut self.details;
+        match (event, &mut self.role) {
+            (Event::Start(element), _) if element.depth() == self.depth => {}
+            (Event::Start(element), Some(_)) if element.depth() == self.depth + 1 => {
+                *of_role = Some(DetailsReader::new(Owner::Role, *element, self.options.reads_details));
+            }
+            (Event::End(tag), Some((_, role))) if tag.depth() == self.depth + 1 => {
+                if let Some(reader) = of_role.take() {
+                    cost.held = cost.held.saturating_add(reader.bytes);
+                    role.set_details(reader.finish());
+                }
+            }
+            _ => of_role.as_mut().unwrap_or(of_entity).take(event),
+        }
     }
 
     #[inline]
@@ -93,6 +203,8 @@ impl EntityReader {
             Event::Start(element) if element.depth() == self.depth + 2 => self.start_item(*element, cost)?,
             _ => {}
         }
+        #[cfg(feature = "federation")]
+        self.read_details(event, cost);
         match (&mut self.item, event) {
             (Some(Item::Key(key)), _) => key.take(event, &mut cost.keys)?,
             (Some(Item::Format(format)), Event::Text(text)) => format.push_str(&text.decode()),
@@ -117,7 +229,7 @@ impl EntityReader {
         };
         let Ok(outer) = self.lifetime else { return Ok(()) };
         cost.held = cost.held.saturating_add(ITEM_BYTES);
-        match Role::new(element, outer, self.now) {
+        match Role::new(element, outer, self.options.clock) {
             Ok(role) => self.role = Some((kind, role)),
             Err(fault) => self.entity.report("a role", &fault)?,
         }
@@ -141,7 +253,10 @@ impl EntityReader {
             Item::Format(format) => role.add_name_id_format(trim(&format)),
             Item::Key(key) => {
                 let before = role.bare_key_bytes();
-                let added = key.add_to(role, &mut cost.keys);
+                let added =
+                    role.check_room_for_a_key(self.options.most_keys).and_then(|()| key.add_to(role, &mut cost.keys));
+                #[cfg(feature = "federation")]
+                self.details.of_role.iter().for_each(|reader| role.add_key_methods(reader.methods_of_key()));
                 cost.held = cost.held.saturating_add(role.bare_key_bytes() - before);
                 added.or_else(|fault| self.entity.report(A_KEY, &fault))?;
             }

@@ -62,7 +62,6 @@ impl KeyReader {
 
     pub(super) fn add_to(self, role: &mut Role, copies: &mut KeyCopies) -> Result<(), Error> {
         let uses = self.uses?;
-        role.check_room_for_a_key()?;
         let xml = self.copy.ok_or_else(|| error!(Schema, "its KeyDescriptor has no KeyInfo"))?.finish()?;
         let limits = self.limits.with_input_bytes(usize::MAX);
         let (key_info, spare) = match copies.latest.take() {

@@ -5,7 +5,7 @@ use core::time::Duration;
 use sealwax_c14n::{Element, Error, Quoted, error};
 use sealwax_dsig::Timestamp;
 
-use crate::protocol::validity::earliest;
+use crate::protocol::validity::{Clock, earliest};
 use crate::protocol::values::{time, token};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,9 +24,9 @@ impl Lifetime {
         })
     }
 
-    pub(super) fn check(self, now: Timestamp) -> Result<Self, Error> {
+    pub(super) fn check(self, clock @ Clock { now, .. }: Clock) -> Result<Self, Error> {
         match self.valid_until {
-            Some(end) if now >= end => {
+            Some(end) if now >= clock.last_moment(end) => {
                 Err(error!(Expired, "the metadata expired at {end}, and it is {now}; fetch a current copy"))
             }
             _ => Ok(self),

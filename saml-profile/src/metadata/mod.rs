@@ -1,5 +1,7 @@
 //! SAML 2.0 metadata: reading peers' and writing our own.
 
+#[cfg(feature = "federation")]
+pub(crate) mod details;
 pub(crate) mod entity;
 mod entity_reader;
 mod key_reader;
@@ -19,6 +21,8 @@ use self::entity::Entity;
 use self::lifetime::Lifetime;
 use self::read::Entities;
 use crate::protocol::signature::expect_one_reference;
+
+const MDATTR: &str = "urn:oasis:names:tc:SAML:metadata:attribute";
 
 /// The entities of one metadata document: a single one, or a federation's aggregate.
 ///

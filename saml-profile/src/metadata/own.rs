@@ -5,13 +5,18 @@ use core::time::Duration;
 
 use sealwax_c14n::ns::{MD, SAMLP, XENC11};
 use sealwax_c14n::{Error, Writer, error};
-use sealwax_dsig::{Allowed, AsyncSigningKey, Certificate, DigestAlgorithm, KeyInfo, PublicKey, SigningKey, Timestamp};
+use sealwax_dsig::{AsyncSigningKey, Certificate, DigestAlgorithm, KeyInfo, PublicKey, SigningKey, Timestamp};
 
+#[cfg(feature = "federation")]
+use super::details::Details;
 use crate::binding::blocking::{self, Immediate};
 use crate::binding::endpoint::{Binding, checked_url};
-use crate::binding::outgoing::sign_root;
+use crate::binding::signing::Signing;
 use crate::protocol::values::hex;
 use crate::protocol::writing::written;
+
+/// For metadata that sets no lifetime, since it must have one (SAML Metadata 2.3.2).
+const DEFAULT_CACHE_DURATION: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// Our own metadata, from [`ServiceProvider::metadata`](crate::ServiceProvider::metadata).
 ///
@@ -38,6 +43,12 @@ pub struct OwnMetadata {
     name_id_formats: Vec<String>,
     valid_until: Option<Timestamp>,
     cache_duration: Option<Duration>,
+    /// That of a second set of assertion consumer services.
+    further_binding: Option<&'static str>,
+    #[cfg(feature = "federation")]
+    details: Details,
+    #[cfg(feature = "federation")]
+    discovery_urls: Vec<String>,
 }
 
 impl OwnMetadata {
@@ -59,6 +70,11 @@ impl OwnMetadata {
             name_id_formats: Vec::new(),
             valid_until: None,
             cache_duration: None,
+            further_binding: None,
+            #[cfg(feature = "federation")]
+            details: Details::default(),
+            #[cfg(feature = "federation")]
+            discovery_urls: Vec::new(),
         }
     }
 
@@ -96,9 +112,28 @@ impl OwnMetadata {
         Self { valid_until: Some(end), ..self }
     }
 
-    /// Sets how soon peers should fetch it again.
+    /// Sets how soon peers should fetch it again. Without a `validUntil`, the default is a day.
     pub fn with_cache_duration(self, duration: Duration) -> Self {
         Self { cache_duration: Some(duration), ..self }
+    }
+
+    /// Also lists each ACS URL under the Artifact binding.
+    #[cfg(feature = "artifact")]
+    pub fn with_artifact_binding(self) -> Self {
+        Self { further_binding: Some(crate::binding::artifact::BINDING), ..self }
+    }
+
+    /// Publishes names, contacts, algorithms and the like, in place of any earlier ones.
+    #[cfg(feature = "federation")]
+    pub fn with_details(self, details: Details) -> Self {
+        Self { details, ..self }
+    }
+
+    /// Lists a URL that a [discovery service](crate::federation::Discovery) may send users back to.
+    #[cfg(feature = "federation")]
+    pub fn with_discovery_url(mut self, url: impl Into<String>) -> Self {
+        self.discovery_urls.push(url.into());
+        self
     }
 
     /// The XML, unsigned.
@@ -107,10 +142,10 @@ impl OwnMetadata {
         let mut writer = Writer::new();
         writer.open("md:EntityDescriptor").attribute("xmlns:md", MD).attribute("ID", format!("_{}", hex(&id)));
         writer.attribute("entityID", &self.entity_id).optional_attribute("validUntil", self.valid_until.map(written));
-        writer.optional_attribute(
-            "cacheDuration",
-            self.cache_duration.map(|duration| format!("PT{}S", duration.as_secs())),
-        );
+        let cache_duration = self.cache_duration.or(self.valid_until.is_none().then_some(DEFAULT_CACHE_DURATION));
+        writer.optional_attribute("cacheDuration", cache_duration.map(|duration| format!("PT{}S", duration.as_secs())));
+        #[cfg(feature = "federation")]
+        self.details.write_entity_extensions(&mut writer);
         let (descriptor, signed_requests) = match self.is_identity_provider {
             true => ("md:IDPSSODescriptor", "WantAuthnRequestsSigned"),
             false => ("md:SPSSODescriptor", "AuthnRequestsSigned"),
@@ -119,6 +154,8 @@ impl OwnMetadata {
             .open(descriptor)
             .attribute("protocolSupportEnumeration", SAMLP)
             .attribute(signed_requests, format!("{}", self.signed_requests));
+        #[cfg(feature = "federation")]
+        self.details.write_role_start(&self.discovery_urls, &mut writer)?;
         for certificate in &self.signing_certificates {
             KeyInfo::write(certificate, writer.open("md:KeyDescriptor").attribute("use", "signing"));
             writer.close();
@@ -130,15 +167,19 @@ impl OwnMetadata {
         for format in &self.name_id_formats {
             writer.leaf("md:NameIDFormat", format);
         }
-        for (index, url) in self.urls.iter().enumerate() {
+        let bindings =
+            [Binding::Post.uri()].into_iter().chain(self.further_binding.filter(|_| !self.is_identity_provider));
+        for (index, (binding, url)) in bindings.flat_map(|it| self.urls.iter().map(move |url| (it, url))).enumerate() {
             if self.is_identity_provider {
                 write_endpoints(&mut writer, "md:SingleSignOnService", url)?;
                 continue;
             }
-            writer.open("md:AssertionConsumerService").attribute("Binding", Binding::Post.uri());
+            writer.open("md:AssertionConsumerService").attribute("Binding", binding);
             writer.attribute("Location", checked_url(url)?).attribute("index", format!("{index}"));
             writer.optional_attribute("isDefault", (index == 0).then_some("true")).close();
         }
+        #[cfg(feature = "federation")]
+        self.details.write_end(self.is_identity_provider, &mut writer)?;
         writer.finish()
     }
 
@@ -149,7 +190,7 @@ impl OwnMetadata {
 
     /// As [`sign`](Self::sign), with a key that answers later.
     pub async fn sign_async(&self, key: &impl AsyncSigningKey) -> Result<String, Error> {
-        sign_root(self.to_xml()?, Allowed::default(), key).await
+        Signing::default().sign_root(self.to_xml()?, key).await
     }
 
     /// Naming AES-GCM makes the providers that read this prefer it to CBC.
@@ -159,10 +200,14 @@ impl OwnMetadata {
                 error!(Config, "the {} decryption key needs its certificate to be published in metadata", key.kind())
             })
         });
+        let methods = &["aes256-gcm", "aes128-gcm"].map(|cipher| [XENC11, cipher].concat())[..];
+        #[cfg(feature = "federation")]
+        let methods =
+            if self.details.encryption_methods.is_empty() { methods } else { &self.details.encryption_methods };
         for certificate in own.chain(self.encryption_certificates.iter().map(Ok)) {
             KeyInfo::write(certificate?, writer.open("md:KeyDescriptor").attribute("use", "encryption"));
-            for cipher in ["aes256-gcm", "aes128-gcm"] {
-                writer.open("md:EncryptionMethod").attribute("Algorithm", [XENC11, cipher].concat()).close();
+            for uri in methods {
+                writer.open("md:EncryptionMethod").attribute("Algorithm", uri).close();
             }
             writer.close();
         }

@@ -5,8 +5,10 @@ use alloc::{collections::BTreeMap, string::String, vec::Vec};
 use sealwax_c14n::{Element, Error, Event, error, ns::MD};
 use sealwax_dsig::Timestamp;
 
+#[cfg(feature = "federation")]
+use super::details::inherited::Groups;
 use super::entity::Entity;
-use super::entity_reader::{Cost, EntityReader};
+use super::entity_reader::{Cost, EntityReader, Options};
 use super::lifetime::Lifetime;
 use crate::protocol::values::token;
 
@@ -14,7 +16,7 @@ const GROUP: (&str, &str) = (MD, "EntitiesDescriptor");
 const ENTITY: (&str, &str) = (MD, "EntityDescriptor");
 
 pub(super) struct Entities {
-    now: Timestamp,
+    pub(super) options: Options,
     /// The IDs of those to keep, unless that is all, and how many of each have come. One repeat is enough to report.
     pub(super) wanted: Option<BTreeMap<String, u8>>,
     pub(super) kept: Vec<Entity>,
@@ -25,13 +27,27 @@ pub(super) struct Entities {
     pub(super) cost: Cost,
     /// The lifetime of each open group. Only their direct children count: an entity inside Extensions is not one.
     groups: Vec<Result<Lifetime, Error>>,
+    #[cfg(feature = "federation")]
+    group_details: Groups,
     pub(super) open: Option<EntityReader>,
 }
 
 impl Entities {
     pub(super) fn new(now: Timestamp) -> Self {
         let (kept, groups, root, cost) = Default::default();
-        Self { now, wanted: None, kept, count: 0, root, is_metadata: false, cost, groups, open: None }
+        Self {
+            options: Options::new(now),
+            wanted: None,
+            kept,
+            count: 0,
+            root,
+            is_metadata: false,
+            cost,
+            groups,
+            #[cfg(feature = "federation")]
+            group_details: Groups::default(),
+            open: None,
+        }
     }
 
     #[inline]
@@ -40,6 +56,10 @@ impl Entities {
             Event::Start(element) if element.depth() == self.groups.len() + 1 => self.start_member(*element)?,
             Event::End(tag) if tag.depth() == self.groups.len() => drop(self.groups.pop()),
             _ => {}
+        }
+        #[cfg(feature = "federation")]
+        if self.options.reads_details && self.open.is_none() {
+            self.group_details.take(event, self.groups.len());
         }
         let Some(open) = &mut self.open else { return Ok(()) };
         open.take(event, &mut self.cost);
@@ -66,15 +86,22 @@ impl Entities {
                 ));
             }
             self.is_metadata = true;
-            self.root = lifetime.clone()?.check(self.now)?;
+            self.root = lifetime.clone()?.check(self.options.clock)?;
         }
         if element.name() == GROUP {
             self.groups.push(lifetime);
+            #[cfg(feature = "federation")]
+            if self.options.reads_details {
+                self.group_details.open(element);
+            }
         } else if element.name() == ENTITY {
             let entity_id = token(element, "entityID").unwrap_or_default();
             self.count += 1;
             if self.is_wanted(&entity_id) {
-                self.open = Some(EntityReader::new(entity_id, element.depth(), lifetime, self.now));
+                let reader = EntityReader::new(entity_id, element, lifetime, self.options);
+                #[cfg(feature = "federation")]
+                let reader = reader.inheriting(self.group_details.inherited());
+                self.open = Some(reader);
             }
         }
         Ok(())

@@ -7,8 +7,11 @@ use sealwax_c14n::ns::{MD, SAMLP};
 use sealwax_c14n::{Element, Error, error};
 use sealwax_dsig::{Certificate, KeyInfo, PublicKey, Timestamp};
 
+#[cfg(feature = "federation")]
+use super::details::Details;
 use super::lifetime::Lifetime;
 use crate::binding::endpoint::{Binding, Endpoint, checked_url, choose};
+use crate::protocol::validity::Clock;
 use crate::protocol::values::{boolean, number, required_borrowed_token, token};
 
 /// An entity's keys and endpoints as an identity provider, a service provider or a token service.
@@ -26,6 +29,14 @@ pub struct Role {
     logout_endpoints: Vec<Endpoint>,
     acs_endpoints: Vec<Endpoint>,
     name_id_formats: Vec<String>,
+    #[cfg(feature = "artifact")]
+    pub(crate) artifact_endpoints: Vec<Endpoint>,
+    /// None if they are empty.
+    #[cfg(feature = "federation")]
+    details: Option<alloc::boxed::Box<Details>>,
+    /// For each encryption certificate, its part of the encryption methods.
+    #[cfg(feature = "federation")]
+    key_methods: Vec<core::ops::Range<usize>>,
 }
 
 #[derive(Clone, Copy)]
@@ -33,9 +44,6 @@ pub(super) struct KeyUses {
     pub(super) signs: bool,
     pub(super) encrypts: bool,
 }
-
-/// Rollover needs two or three. Each one costs a forged message one more verification.
-const MOST_KEYS: usize = 32;
 
 impl Role {
     /// Whether it lists the SAML 2.0 protocol.
@@ -108,10 +116,10 @@ impl Role {
     }
 
     /// A role before its children are read.
-    pub(super) fn new(element: Element<'_>, outer: Lifetime, now: Timestamp) -> Result<Self, Error> {
+    pub(super) fn new(element: Element<'_>, outer: Lifetime, clock: Clock) -> Result<Self, Error> {
         let protocols = element.attribute("protocolSupportEnumeration").unwrap_or_default();
         Ok(Self {
-            lifetime: outer.narrowed_by(element)?.check(now)?,
+            lifetime: outer.narrowed_by(element)?.check(clock)?,
             supports_saml2: protocols.split_ascii_whitespace().any(|protocol| protocol == SAMLP),
             signed_requests: boolean(element, "WantAuthnRequestsSigned")?.or(boolean(element, "AuthnRequestsSigned")?)
                 == Some(true),
@@ -126,6 +134,8 @@ impl Role {
             (MD, "SingleSignOnService") => add_endpoint(&mut self.sso_endpoints, child),
             (MD, "SingleLogoutService") => add_endpoint(&mut self.logout_endpoints, child),
             (MD, "AssertionConsumerService") => add_endpoint(&mut self.acs_endpoints, child),
+            #[cfg(feature = "artifact")]
+            (MD, "ArtifactResolutionService") => add_endpoint(&mut self.artifact_endpoints, child),
             _ => Ok(()),
         }
     }
@@ -139,10 +149,10 @@ impl Role {
         self.bare_signing_keys.len() * 6 * 1024
     }
 
-    pub(super) fn check_room_for_a_key(&self) -> Result<(), Error> {
+    pub(super) fn check_room_for_a_key(&self, most: usize) -> Result<(), Error> {
         let held = self.signing_certificates.len() + self.bare_signing_keys.len() + self.encryption_certificates.len();
-        if held >= 2 * MOST_KEYS {
-            return Err(error!(Limit, "the role has more than {MOST_KEYS} keys for each use"));
+        if held >= most.saturating_mul(2) {
+            return Err(error!(Limit, "the role has more than {most} keys for each use"));
         }
         Ok(())
     }
@@ -167,6 +177,39 @@ impl Role {
             _ => {}
         }
         Ok(())
+    }
+}
+
+#[cfg(feature = "federation")]
+impl Role {
+    /// Its scopes, its algorithms, and whatever else was asked for.
+    pub fn details(&self) -> &Details {
+        static NONE: Details = Details::NONE;
+        self.details.as_deref().unwrap_or(&NONE)
+    }
+
+    /// Each encryption certificate, with the URIs of the ciphers and key transports that its KeyDescriptor declares.
+    pub fn encryption_keys(&self) -> impl Iterator<Item = (&Certificate, &[String])> {
+        let methods = |part: &core::ops::Range<usize>| self.details().encryption_methods.get(part.clone());
+        self.encryption_certificates
+            .iter()
+            .zip(self.key_methods.iter().map(move |part| methods(part).unwrap_or_default()))
+    }
+
+    pub(super) fn add_key_methods(&mut self, part: core::ops::Range<usize>) {
+        self.key_methods.resize(self.encryption_certificates.len(), part);
+    }
+
+    pub(super) fn set_details(&mut self, details: Details) {
+        self.details = (details != Details::NONE).then(|| details.into());
+    }
+
+    /// Returns the size of its details, without their lists.
+    pub(super) fn inherit(&mut self, outer: &Details) -> usize {
+        if *outer != Details::NONE {
+            self.details.get_or_insert_default().inherit(outer);
+        }
+        self.details.as_deref().map_or(0, size_of_val)
     }
 }
 

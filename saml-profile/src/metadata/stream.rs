@@ -1,7 +1,7 @@
 //! Reading metadata that arrives in chunks.
 
 use alloc::{boxed::Box, collections::BTreeMap};
-use core::fmt;
+use core::{fmt, time::Duration};
 
 use sealwax_c14n::{Chunked, Decoder, Error, Event, Limits, Path, Place, Window, error, ns::DS, trim};
 use sealwax_dsig::{DigestStream, Timestamp, Verifier};
@@ -69,6 +69,29 @@ impl MetadataStream {
     pub fn keeping(mut self, entity_ids: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let wanted = self.parser.entities.wanted.get_or_insert_with(BTreeMap::new);
         wanted.extend(entity_ids.into_iter().map(|id| (trim(id.as_ref()).into(), 0)));
+        self
+    }
+
+    /// Sets how long after its `validUntil` metadata is still read. The default is 60 seconds. A peer that is made from it
+    /// has a clock skew of its own.
+    #[must_use]
+    pub fn with_clock_skew(mut self, skew: Duration) -> Self {
+        self.parser.entities.options.clock.skew = skew;
+        self
+    }
+
+    /// Sets how many keys a role may have for each use. The default is 32, since a forged message is tried with each.
+    #[must_use]
+    pub fn with_most_keys(mut self, most: usize) -> Self {
+        self.parser.entities.options.most_keys = most;
+        self
+    }
+
+    /// Also reads names, logos, entity attributes, contacts and the other [details](crate::Role::details).
+    #[cfg(feature = "federation")]
+    #[must_use]
+    pub fn with_details(mut self) -> Self {
+        self.parser.entities.options.reads_details = true;
         self
     }
 

@@ -19,7 +19,10 @@ pub(crate) struct Header {
 
 impl Header {
     pub(crate) fn read(root: Element<'_>) -> Result<Self, Error> {
-        check_version(root)?;
+        check_version(root).and(Self::read_any_version(root))
+    }
+
+    pub(crate) fn read_any_version(root: Element<'_>) -> Result<Self, Error> {
         Ok(Self {
             id: required_token(root, "ID")?,
             issue_instant: required_time(root, "IssueInstant")?,

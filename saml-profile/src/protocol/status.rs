@@ -21,7 +21,7 @@ impl Status {
         Self::new(uris::STATUS_SUCCESS)
     }
 
-    /// A top-level code, such as [`uris::STATUS_RESPONDER`].
+    /// A top-level code, such as [`uris::STATUS_RESPONDER`]. Any other is written as a subcode of that one.
     pub fn new(code: impl Into<String>) -> Self {
         Self { codes: [code.into()].into(), message: None }
     }
@@ -69,11 +69,17 @@ impl Status {
     }
 
     pub(crate) fn write(&self, writer: &mut Writer) {
+        // SAML Core 3.2.2.2.
+        let top_level =
+            [uris::STATUS_SUCCESS, uris::STATUS_REQUESTER, uris::STATUS_RESPONDER, uris::STATUS_VERSION_MISMATCH];
+        let lacks_top = self.codes.first().is_none_or(|code| !top_level.contains(&code.as_str()));
+        let codes =
+            lacks_top.then_some(uris::STATUS_RESPONDER).into_iter().chain(self.codes.iter().map(String::as_str));
         writer.open("samlp:Status");
-        for code in &self.codes {
+        for code in codes.clone() {
             writer.open("samlp:StatusCode").attribute("Value", code);
         }
-        for _ in &self.codes {
+        for _ in codes {
             writer.close();
         }
         if let Some(message) = &self.message {

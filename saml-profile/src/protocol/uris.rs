@@ -55,6 +55,10 @@ uris! {
     STATUS_INVALID_NAME_ID_POLICY "2.0:status:InvalidNameIDPolicy"
     /// Second-level status: the responder chose not to.
     STATUS_REQUEST_DENIED "2.0:status:RequestDenied"
+    /// Second-level status: the responder does not support the request.
+    STATUS_REQUEST_UNSUPPORTED "2.0:status:RequestUnsupported"
+    /// Second-level status: the answer cannot be sent by the requested binding.
+    STATUS_UNSUPPORTED_BINDING "2.0:status:UnsupportedBinding"
     /// Second-level status: some other sessions could not be ended.
     STATUS_PARTIAL_LOGOUT "2.0:status:PartialLogout"
 }

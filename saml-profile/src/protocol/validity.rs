@@ -8,6 +8,8 @@ use sealwax_dsig::Timestamp;
 /// How long a request may take to arrive, and by default to be answered.
 pub(crate) const REQUEST_LIFETIME: Duration = Duration::from_secs(10 * 60);
 
+pub(crate) const DEFAULT_SKEW: Duration = Duration::from_secs(60);
+
 /// Our time, and how far a peer's may differ.
 #[derive(Clone, Copy)]
 pub(crate) struct Clock {

@@ -3,17 +3,19 @@
 use alloc::string::String;
 use core::time::Duration;
 
-use sealwax_c14n::{Error, Quoted, error, trim};
+use sealwax_c14n::{Error, Quoted, Writer, error, trim};
 use sealwax_dsig::{Random, Timestamp};
 
 use super::authn_context::RequestedAuthnContext;
 use super::identity_provider::IdentityProvider;
 use super::service_provider::ServiceProvider;
+use crate::assertion::name_id::NameId;
 use crate::binding::Parameter;
 use crate::binding::endpoint::{Binding, Endpoint, checked_url, choose};
 use crate::binding::outgoing::Outgoing;
 use crate::protocol::header::Header;
 use crate::protocol::near_miss::mismatch;
+use crate::protocol::uris;
 use crate::protocol::validity::REQUEST_LIFETIME;
 use crate::state::pending::PendingRequest;
 
@@ -36,6 +38,9 @@ pub struct AuthnRequest {
     binding: Option<Binding>,
     acs_url: Option<String>,
     lifetime: Option<Duration>,
+    subject: Option<NameId>,
+    #[cfg(feature = "federation")]
+    pub(super) additions: super::scoping::Additions,
 }
 
 impl AuthnRequest {
@@ -60,6 +65,18 @@ impl AuthnRequest {
     #[must_use]
     pub fn with_name_id_policy(self, format: impl Into<String>, allow_create: bool) -> Self {
         Self { name_id_format: Some(format.into()), allows_create: Some(allow_create), ..self }
+    }
+
+    /// NameIDPolicy's AllowCreate, which needs no format. It is never sent for a transient name.
+    #[must_use]
+    pub fn with_allow_create(self, allow_create: bool) -> Self {
+        Self { allows_create: Some(allow_create), ..self }
+    }
+
+    /// Asks for a login of this user. An answer with another name is refused, unless the policy asks for another format.
+    #[must_use]
+    pub fn with_subject(self, subject: NameId) -> Self {
+        Self { subject: Some(subject), ..self }
     }
 
     /// Demands a way of authenticating. An answer with another is refused.
@@ -131,27 +148,48 @@ impl AuthnRequest {
         pending.authenticated_since = forces_authentication.then_some(header.issue_instant);
         let context = self.context_for(provider)?;
         pending.accepted_classes = context.iter().flat_map(|it| it.accepted_classes()).map(String::from).collect();
+        let subject = self.subject.as_ref().filter(|subject| !self.asks_for_another_format(subject));
+        pending.subject = subject.map(|subject| subject.value().into());
 
+        let answer_binding = Binding::Post.uri();
+        #[cfg(feature = "artifact")]
+        let answer_binding = if provider.uses_artifacts() { crate::binding::artifact::BINDING } else { answer_binding };
         let mut writer = header.write("samlp:AuthnRequest");
         writer
-            .attribute("ProtocolBinding", Binding::Post.uri())
+            .attribute("ProtocolBinding", answer_binding)
             .attribute("AssertionConsumerServiceURL", self.acs_url_of(sp)?);
         writer.optional_attribute("ForceAuthn", forces_authentication.then_some("true"));
         writer.optional_attribute("IsPassive", self.is_passive.then_some("true")).leaf("saml:Issuer", sp.entity_id());
-        if let Some(format) = &self.name_id_format {
-            let allow_create = self.allows_create.map(|allowed| if allowed { "true" } else { "false" });
-            writer
-                .open("samlp:NameIDPolicy")
-                .attribute("Format", format)
-                .optional_attribute("AllowCreate", allow_create)
-                .close();
-        }
+        #[cfg(feature = "federation")]
+        self.additions.write_extensions(&mut writer)?;
+        self.write_subject_and_policy(&mut writer);
         if let Some(context) = &context {
             context.write(&mut writer);
         }
+        #[cfg(feature = "federation")]
+        self.additions.write_scoping(&mut writer);
         let outgoing =
-            Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), provider.peer.allowed());
+            Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), provider.peer.signing());
         Ok((outgoing.requiring_signature(provider.wants_signed_requests), pending))
+    }
+
+    /// SAML Core 3.4.1.4: then the answer names the same user otherwise.
+    pub(crate) fn asks_for_another_format(&self, subject: &NameId) -> bool {
+        self.name_id_format()
+            .is_some_and(|format| format != uris::NAME_ID_UNSPECIFIED && Some(format) != subject.format())
+    }
+
+    fn write_subject_and_policy(&self, writer: &mut Writer) {
+        if let Some(subject) = &self.subject {
+            subject.write(writer.open("saml:Subject"));
+            writer.close();
+        }
+        if self.name_id_format.is_some() || self.allows_create.is_some() {
+            // Erratum E14.
+            let allow_create = self.allows_create.filter(|_| self.name_id_format() != Some(uris::NAME_ID_TRANSIENT));
+            writer.open("samlp:NameIDPolicy").optional_attribute("Format", self.name_id_format());
+            writer.optional_attribute("AllowCreate", allow_create.map(|it| if it { "true" } else { "false" })).close();
+        }
     }
 
     /// The faults of settings that [`send`](Self::send), or signing after it, would meet.
@@ -164,6 +202,8 @@ impl AuthnRequest {
         self.endpoint_of(provider)?;
         self.acs_url_of(sp)?;
         self.context_for(provider)?;
+        #[cfg(feature = "artifact")]
+        provider.check_artifacts(has_signing_key)?;
         if provider.wants_signed_requests && !has_signing_key {
             let id = Quoted::new(provider.entity_id());
             return Err(error!(Config, "the metadata of {id} wants signed requests; configure a signing key"));

@@ -143,7 +143,7 @@ impl Place<'_> {
                 (Assertion::read_root(&opened.verified, &mut opener)?, part)
             }
         };
-        Ok((assertion, Protection { signed_part, was_encrypted }))
+        Ok((assertion, Protection { signed_part, was_encrypted, cipher: opener.cipher() }))
     }
 }
 

@@ -36,6 +36,10 @@ pub struct IdentityProvider {
     pub(crate) required_classes: Option<Vec<String>>,
     pub(crate) requires_fresh_authentication: bool,
     pub(crate) profile_names: ProfileNames,
+    #[cfg(feature = "federation")]
+    pub(super) scopes: super::scopes::Scopes,
+    #[cfg(feature = "artifact")]
+    pub(super) artifacts: super::artifact::Artifacts,
 }
 
 /// Which elements of a response carry a signature of their own.
@@ -66,6 +70,10 @@ impl IdentityProvider {
         Ok(Self {
             sso_endpoints: role.sso_endpoints().into(),
             wants_signed_requests: role.signed_requests(),
+            #[cfg(feature = "federation")]
+            scopes: super::scopes::Scopes::of(role),
+            #[cfg(feature = "artifact")]
+            artifacts: super::artifact::Artifacts::of(role),
             ..provider
         })
     }
@@ -83,6 +91,10 @@ impl IdentityProvider {
             required_classes: None,
             requires_fresh_authentication: false,
             profile_names: ProfileNames::new(),
+            #[cfg(feature = "federation")]
+            scopes: Default::default(),
+            #[cfg(feature = "artifact")]
+            artifacts: Default::default(),
         }
     }
 

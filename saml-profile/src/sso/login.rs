@@ -1,13 +1,15 @@
 //! The result of single sign-on.
 
-use alloc::string::String;
+use alloc::{string::String, vec::Vec};
 
 use sealwax_dsig::Timestamp;
 
 use super::identity_provider::SignedPart;
 use super::profile::{Profile, ProfileNames};
 use crate::assertion::Assertion;
+use crate::assertion::attribute::Attribute;
 use crate::assertion::name_id::NameId;
+use crate::trust::decryption::Cipher;
 
 /// A user's login. Every claim in it was signed, and it can be had only by passing the replay check.
 ///
@@ -25,15 +27,17 @@ use crate::assertion::name_id::NameId;
 pub struct Login {
     pub(super) assertion: Assertion,
     pub(super) request_id: Option<String>,
-    pub(super) protection: Protection,
+    pub(crate) protection: Protection,
+    pub(super) out_of_scope: Vec<Attribute>,
     pub(super) profile_names: ProfileNames,
 }
 
 /// How an assertion came.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Protection {
+pub(crate) struct Protection {
     pub(super) signed_part: SignedPart,
     pub(super) was_encrypted: bool,
+    pub(crate) cipher: Option<Cipher>,
 }
 
 impl Login {
@@ -85,6 +89,17 @@ impl Login {
     /// Whether the assertion arrived encrypted. Unless the Response is signed, anyone could have encrypted it.
     pub fn was_encrypted(&self) -> bool {
         self.protection.was_encrypted
+    }
+
+    /// The cipher of its encrypted parts, or of several, one that is CBC. Log a warning for that: GCM is safer.
+    #[cfg(feature = "encryption")]
+    pub fn cipher(&self) -> Option<Cipher> {
+        self.protection.cipher
+    }
+
+    /// The values that a provider's `checking_scopes` left out. They are for the log, and are not the user's.
+    pub fn out_of_scope(&self) -> &[Attribute] {
+        &self.out_of_scope
     }
 
     /// The whole assertion.

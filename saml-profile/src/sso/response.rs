@@ -37,7 +37,10 @@ pub(super) fn validate(
     // 8. The rules. Step 9 is the caller's only way to the login.
     let entries = rules.check(&assertion, protection, &addressing)?;
     let (request_id, profile_names) = (pending.map(|pending| pending.id().into()), provider.profile_names.clone());
-    Ok(Validated::new(Login { assertion, request_id, protection, profile_names }, entries))
+    let login = Login { assertion, request_id, protection, profile_names, out_of_scope: [].into() };
+    #[cfg(feature = "federation")]
+    let login = provider.scopes.apply(login);
+    Ok(Validated::new(login, entries))
 }
 
 /// The provider, and so the keys, are fixed before anything is verified.

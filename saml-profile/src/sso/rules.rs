@@ -46,6 +46,7 @@ impl Rules<'_> {
         assertion.conditions().check(self.sp.entity_id(), self.clock)?;
         let end = self.check_bearers(assertion, addressing)?;
         self.check_authentication(assertion.authn_statements())?;
+        self.pending.map_or(Ok(()), |pending| pending.check_subject(assertion.name_id().map(|it| it.value())))?;
         let other_ends = [assertion.conditions().not_on_or_after(), self.check_age(assertion)?];
         let end = other_ends.into_iter().flatten().fold(end, Timestamp::min);
         let (now, end) = (self.clock.now, self.clock.last_moment(end));
@@ -53,7 +54,7 @@ impl Rules<'_> {
         [Ok(entry)].into_iter().chain(self.pending.map(|pending| pending.claim(Purpose::Login, now))).collect()
     }
 
-    fn check_protection(&self, Protection { signed_part, was_encrypted }: Protection) -> Result<(), Error> {
+    fn check_protection(&self, Protection { signed_part, was_encrypted, .. }: Protection) -> Result<(), Error> {
         if self.provider.required_signature.is_some_and(|part| ![part, SignedPart::Both].contains(&signed_part)) {
             let missing = if signed_part == SignedPart::Response { "Assertion" } else { "Response" };
             return Err(error!(Unsigned, "this provider is required to sign the {missing} itself, and did not"));

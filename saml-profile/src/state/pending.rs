@@ -29,6 +29,8 @@ pub struct PendingRequest {
     pub(crate) authenticated_since: Option<Timestamp>,
     /// The authentication context classes that the answer may have. Empty for any.
     pub(crate) accepted_classes: Vec<String>,
+    /// The name that the answer must have.
+    pub(crate) subject: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +67,7 @@ impl PendingRequest {
             expires_at,
             authenticated_since: None,
             accepted_classes: Vec::new(),
+            subject: None,
         }
     }
 
@@ -86,28 +89,41 @@ impl PendingRequest {
     /// One line of ASCII for storage, which every later release can [`decode`](Self::decode).
     pub fn encode(&self) -> String {
         let (expires, since) = (format!("{}", self.expires_at), self.authenticated_since.map(|time| format!("{time}")));
-        let fields =
-            [("v", "1"), ("for", self.purpose.name()), ("id", &self.id), ("peer", &self.peer), ("expires", &expires)];
+        // Version 2 is version 1 with a subject.
+        let (version, subject) = (if self.subject.is_some() { "2" } else { "1" }, self.subject.as_deref());
+        let fields = [
+            ("v", version),
+            ("for", self.purpose.name()),
+            ("id", &self.id),
+            ("peer", &self.peer),
+            ("expires", &expires),
+        ];
         let since = since.iter().map(|time| ("since", time.as_str()));
         let classes = self.accepted_classes.iter().map(|class| ("class", class.as_str()));
         // The last field shows that none was cut off, which could drop a demand.
-        form::encode(fields.into_iter().chain(since).chain(classes).chain([("end", "1")]))
+        form::encode(
+            fields
+                .into_iter()
+                .chain(since)
+                .chain(classes)
+                .chain(subject.map(|name| ("subject", name)))
+                .chain([("end", "1")]),
+        )
     }
 
     /// Reads what [`encode`](Self::encode) wrote.
     pub fn decode(stored: &str) -> Result<Self, Error> {
-        if !stored.starts_with("v=1&") {
+        if !stored.starts_with("v=1&") && !stored.starts_with("v=2&") {
             return Err(error!(
                 Config,
-                "expected a pending request of format version 1, found {}",
+                "expected a pending request of format version 1 or 2, found {}",
                 Quoted::new(stored)
             ));
         }
-        Self::decode_version_1(stored)
-            .ok_or_else(|| error!(Config, "the stored pending request is damaged or cut short"))
+        Self::decode_fields(stored).ok_or_else(|| error!(Config, "the stored pending request is damaged or cut short"))
     }
 
-    fn decode_version_1(stored: &str) -> Option<Self> {
+    fn decode_fields(stored: &str) -> Option<Self> {
         let mut fields = form::fields(stored.strip_suffix("&end=1")?.as_bytes()).skip(1).peekable();
         let mut take = |name: &str| form::text(fields.next_if(|(found, _)| *found == name.as_bytes())?.1).ok();
         let purpose = take("for")
@@ -115,6 +131,7 @@ impl PendingRequest {
         let mut pending = Self::new(purpose, &take("id")?, &take("peer")?, take("expires")?.parse().ok()?);
         pending.authenticated_since = take("since").map(|time| time.parse()).transpose().ok()?;
         pending.accepted_classes = core::iter::from_fn(|| take("class")).collect();
+        pending.subject = take("subject");
         let is_whole = fields.next().is_none() && pending.encode() == stored;
         is_whole.then_some(pending)
     }
@@ -136,6 +153,17 @@ impl PendingRequest {
             ));
         }
         Ok(ReplayEntry::new(Kind::Request, &self.peer, &self.id, now, self.expires_at))
+    }
+
+    /// A browser can edit an unsigned request, and a provider can ignore its Subject.
+    pub(crate) fn check_subject(&self, name: Option<&str>) -> Result<(), Error> {
+        if self.subject.is_some() && self.subject.as_deref() != name {
+            return Err(error!(
+                Profile,
+                "the request named a user, and the login has another name; log in as that user"
+            ));
+        }
+        Ok(())
     }
 
     /// `found` is an InResponseTo.

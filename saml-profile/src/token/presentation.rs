@@ -95,6 +95,7 @@ pub struct Presentation<'a> {
     context: Option<String>,
     pub(super) tls_client_key: Option<PublicKey>,
     pub(super) signed_headers: Vec<(String, String)>,
+    pub(super) actor: Option<String>,
 }
 
 impl<'a> Presentation<'a> {
@@ -159,7 +160,7 @@ impl<'a> Presentation<'a> {
 
     fn detect(document: Document<'a>) -> Result<Self, Error> {
         let carrier = Carrier::of(document.reader().root()?.element())?;
-        Ok(Self { document, carrier, context: None, tls_client_key: None, signed_headers: Vec::new() })
+        Ok(Self { document, carrier, context: None, tls_client_key: None, signed_headers: Vec::new(), actor: None })
     }
 
     /// Gives the key that the client proved to have in this connection's TLS handshake, for holder-of-key.
@@ -175,6 +176,12 @@ impl<'a> Presentation<'a> {
     pub fn requiring_signed_header(mut self, (namespace, local): (&str, &str)) -> Self {
         self.signed_headers.push((namespace.into(), local.into()));
         self
+    }
+
+    /// Also takes a Security header for this SOAP actor or role. By default it must be for the next node or the last.
+    #[must_use]
+    pub fn acting_as(self, actor: impl Into<String>) -> Self {
+        Self { actor: Some(actor.into()), ..self }
     }
 
     /// What holds the assertion.

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use sealwax_c14n::ns::{DS, WSSE, WSU};
-use sealwax_c14n::{Cursor, Document, Error, Event, Path, error};
+use sealwax_c14n::ns::{DS, SOAP, SOAP12, WSSE, WSU};
+use sealwax_c14n::{Cursor, Document, Element, Error, Event, Path, Quoted, error, trim};
 use sealwax_dsig::{Certificate, Timestamp, VerifiedOctets, base64};
 
 use super::accepted::Payload;
@@ -54,7 +54,9 @@ impl Soap {
         };
         let mut children = root.children();
         match children.next_child()? {
-            Some(header) if header.name() == (&namespace, "Header") => soap.read_header(header)?,
+            Some(header) if header.name() == (&namespace, "Header") => {
+                soap.read_header(header, presentation.actor.as_deref())?
+            }
             _ => {
                 return Err(error!(
                     Unsigned,
@@ -67,9 +69,12 @@ impl Soap {
         Ok(soap)
     }
 
-    fn read_header(&mut self, header: Cursor<'_, '_>) -> Result<(), Error> {
+    fn read_header(&mut self, header: Cursor<'_, '_>, actor: Option<&str>) -> Result<(), Error> {
         header.for_each_event(|event| {
             let Event::Start(element) = event else { return Ok(()) };
+            if (element.depth(), element.name()) == (3, (WSSE, "Security")) {
+                check_actor(element, actor)?;
+            }
             self.has_timestamp |= element.name() == TIMESTAMP;
             if element.name() == (WSSE, "BinarySecurityToken")
                 && token(element, "ValueType").is_some_and(|kind| kind == X509_TOKEN)
@@ -136,6 +141,25 @@ impl Soap {
             }
         }
         Ok(Signed { payload, assertion })
+    }
+}
+
+/// WS-Security 1.1, section 5. The attribute is not signed, so it only ever causes a refusal.
+fn check_actor(security: Element<'_>, own: Option<&str>) -> Result<(), Error> {
+    const ANYONE: [&str; 4] = [
+        "",
+        "http://schemas.xmlsoap.org/soap/actor/next",
+        "http://www.w3.org/2003/05/soap-envelope/role/next",
+        "http://www.w3.org/2003/05/soap-envelope/role/ultimateReceiver",
+    ];
+    let mut actors = security.attribute_in(SOAP, "actor").into_iter().chain(security.attribute_in(SOAP12, "role"));
+    match actors.find(|actor| !ANYONE.contains(&trim(actor)) && Some(trim(actor)) != own) {
+        Some(actor) => Err(error!(
+            Destination,
+            "the Security header is for the actor {}; if that is this service, say that it acts as such",
+            Quoted::new(&actor)
+        )),
+        None => Ok(()),
     }
 }
 

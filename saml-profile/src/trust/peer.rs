@@ -9,8 +9,6 @@ use sealwax_dsig::{Allowed, Certificate, PublicKey, SignatureDetails, Timestamp,
 use super::verified::Verified;
 use crate::binding::endpoint::Endpoint;
 use crate::binding::message::Message;
-use crate::metadata::entity::Entity;
-use crate::metadata::role::Role;
 use crate::protocol::near_miss::mismatch;
 use crate::protocol::signature::expect_one_reference;
 use crate::protocol::validity::Clock;
@@ -28,31 +26,12 @@ pub(crate) struct Peer {
     /// When the metadata that it came from expires.
     pub(crate) valid_until: Option<Timestamp>,
     pub(crate) logout_endpoints: Vec<Endpoint>,
+    pub(crate) declared_signatures: Vec<sealwax_dsig::SignatureAlgorithm>,
     /// Why a key in that metadata is not among ours.
     pub(crate) left_out_key: Option<Error>,
 }
 
 impl Peer {
-    pub(crate) fn new(entity_id: &str, keys: impl IntoIterator<Item = PublicKey>) -> Self {
-        Self {
-            entity_id: sealwax_c14n::trim(entity_id).into(),
-            verifier: Verifier::new(keys),
-            #[cfg(feature = "pkix")]
-            trust: None,
-            clock_skew: Duration::from_secs(60),
-            enforces_certificate_dates: false,
-            valid_until: None,
-            logout_endpoints: Vec::new(),
-            left_out_key: None,
-        }
-    }
-
-    pub(crate) fn from_metadata(entity: &Entity, role: &Role) -> Self {
-        let peer =
-            Self { left_out_key: entity.left_out_key(role), ..Self::new(entity.entity_id(), role.signing_keys()) };
-        Self { valid_until: role.valid_until(), logout_endpoints: role.logout_endpoints().into(), ..peer }
-    }
-
     pub(crate) fn allowed(&self) -> Allowed {
         self.verifier.allowed()
     }
@@ -148,7 +127,7 @@ impl Peer {
 
     pub(crate) fn check_metadata_is_current(&self, now: Timestamp) -> Result<(), Error> {
         match self.valid_until {
-            Some(end) if now >= end => Err(error!(
+            Some(end) if now >= self.clock(now).last_moment(end) => Err(error!(
                 Expired,
                 "the metadata of {} expired at {end}; load a current copy",
                 Quoted::new(&self.entity_id)

@@ -1,4 +1,43 @@
-//! The builder methods that several public types share.
+//! Setting up a peer, and the builder methods that several public types share.
+
+use alloc::vec::Vec;
+
+use sealwax_dsig::{PublicKey, Verifier};
+
+use super::peer::Peer;
+use crate::binding::signing::Signing;
+use crate::metadata::entity::Entity;
+use crate::metadata::role::Role;
+use crate::protocol::validity::DEFAULT_SKEW;
+
+impl Peer {
+    pub(crate) fn new(entity_id: &str, keys: impl IntoIterator<Item = PublicKey>) -> Self {
+        Self {
+            entity_id: sealwax_c14n::trim(entity_id).into(),
+            verifier: Verifier::new(keys),
+            #[cfg(feature = "pkix")]
+            trust: None,
+            clock_skew: DEFAULT_SKEW,
+            enforces_certificate_dates: false,
+            valid_until: None,
+            logout_endpoints: Vec::new(),
+            declared_signatures: Vec::new(),
+            left_out_key: None,
+        }
+    }
+
+    pub(crate) fn from_metadata(entity: &Entity, role: &Role) -> Self {
+        let peer =
+            Self { left_out_key: entity.left_out_key(role), ..Self::new(entity.entity_id(), role.signing_keys()) };
+        #[cfg(feature = "federation")]
+        let peer = Self { declared_signatures: role.details().signature_algorithms(), ..peer };
+        Self { valid_until: role.valid_until(), logout_endpoints: role.logout_endpoints().into(), ..peer }
+    }
+
+    pub(crate) fn signing(&self) -> Signing {
+        Signing { allowed: self.allowed(), declared: self.declared_signatures.clone() }
+    }
+}
 
 /// The settings that every kind of peer has, for a type with a `peer` field.
 macro_rules! peer_settings {
@@ -7,6 +46,13 @@ macro_rules! peer_settings {
         #[must_use]
         pub fn allowing(mut self, allows: impl IntoIterator<Item = sealwax_dsig::Allow>) -> Self {
             self.peer.verifier = self.peer.verifier.allowing(allows);
+            self
+        }
+
+        /// Refuses these algorithms in its messages, and uses none of them in ours.
+        #[must_use]
+        pub fn banning(mut self, algorithms: impl IntoIterator<Item = sealwax_dsig::Algorithm>) -> Self {
+            self.peer.verifier = self.peer.verifier.banning(algorithms);
             self
         }
 
@@ -19,7 +65,7 @@ macro_rules! peer_settings {
             self
         }
 
-        /// Sets how far its clock may differ from ours. The default is 60 seconds.
+        /// Sets how far its clock may differ from ours, also for the end of its metadata. The default is 60 seconds.
         #[must_use]
         pub fn with_clock_skew(mut self, skew: core::time::Duration) -> Self {
             self.peer.clock_skew = skew;

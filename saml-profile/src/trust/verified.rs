@@ -27,7 +27,9 @@ impl<'a> Verified<'a> {
     /// `None` if the message came without a binding's signature.
     pub(crate) fn from_binding(message: &'a Message<'a>, verifier: &Verifier) -> Result<Option<Self>, Error> {
         let verify = |signature: &BindingSignature| {
-            let details = verifier.verify_bytes(signature.algorithm, &signature.signed, &signature.value)?;
+            let over = |signed| verifier.verify_bytes(signature.algorithm, signed, &signature.value);
+            let details =
+                over(&signature.signed).or_else(|fault| signature.signed_bare.as_deref().map_or(Err(fault), over))?;
             Ok(Self(Source::Binding(message.unverified_document(), details)))
         };
         message.signature.as_ref().map(verify).transpose()

@@ -28,3 +28,12 @@ fn other_attributes_and_blank_ids_may_repeat() {
     let twice = "<x:a x:ID='a' x:Id='a' x:id='a' Name='a' Id=''/>".repeat(2);
     assert_valid(&put(&response(), "Extensions", &twice));
 }
+
+#[test]
+fn undeclared_elements_may_share_an_id_only_with_each_other() {
+    for place in ["Extensions", "AttributeValue"] {
+        assert_valid(&put(&response(), place, "<x:a id='1'/><x:b id='1'><c ID='1'/></x:b>"));
+        let error = verdict(&put(&response(), place, "<x:a id='a'/><x:b id='a'/>")).unwrap_err();
+        assert_eq!(error.code(), ErrorCode::Reference);
+    }
+}

@@ -36,6 +36,8 @@ pub enum Kind {
     WsSecurity,
     /// A SAML 1.1 Response for Browser/POST.
     BrowserPost,
+    /// A SOAP message with an ArtifactResponse, and in that a Response.
+    ArtifactResponse,
 }
 
 impl Kind {
@@ -49,6 +51,7 @@ impl Kind {
             Self::WsTrust => "ws-trust",
             Self::WsSecurity => "ws-security",
             Self::BrowserPost => "browser-post",
+            Self::ArtifactResponse => "artifact-response",
         }
     }
 }
@@ -106,7 +109,7 @@ pub(crate) struct Author<'a> {
 
 impl Author<'_> {
     pub(crate) fn originals(&self) -> Result<Vec<Original>, Error> {
-        Ok(sso::originals(self)?.into_iter().chain(tokens::originals(self)?).collect())
+        Ok(sso::originals(self)?.into_iter().chain(tokens::originals(self)?).chain(sso::by_artifact(self)?).collect())
     }
 
     /// Moves a template's times to now.

@@ -1,12 +1,13 @@
 //! Responses and logout requests.
 
-use sealwax_saml::{Error, Path, dsig::Signer};
+use sealwax_saml::{Error, Path, c14n::ns::SOAP, dsig::Signer};
 
 use super::{ASSERTION, Author, Kind, Original, assertion_claims, sign, subject};
 use crate::keys::parse;
 use crate::tree::Node;
 
 const RESPONSE: &str = include_str!("../../documents/response.xml");
+const ARTIFACT_RESPONSE: &str = include_str!("../../documents/artifact-response.xml");
 const LOGOUT_REQUEST: &str = include_str!("../../documents/logout-request.xml");
 
 pub(super) fn originals(author: &Author<'_>) -> Result<Vec<Original>, Error> {
@@ -42,6 +43,23 @@ pub(super) fn originals(author: &Author<'_>) -> Result<Vec<Original>, Error> {
             subject().with_session_index("_session"),
             &donors,
         )?,
+    ])
+}
+
+pub(super) fn by_artifact(author: &Author<'_>) -> Result<Vec<Original>, Error> {
+    let (assertion, mut donors) = (author.dated(ASSERTION), author.unusable_assertions(ASSERTION)?);
+    let wrap = |response: &str| author.dated(ARTIFACT_RESPONSE).replace("<!--response-->", response);
+    // What a provider signs for an artifact that it does not know.
+    donors.push(parse(&author.sign(&wrap(""))?)?);
+    let original = |name, content: String| {
+        let xml = format!(
+            "<soap:Envelope xmlns:soap='{SOAP}'><soap:Header/><soap:Body>{content}</soap:Body></soap:Envelope>"
+        );
+        Original::new(name, Kind::ArtifactResponse, &xml, assertion_claims(), &donors)
+    };
+    Ok(vec![
+        original("artifact-signed", author.sign(&wrap(&author.carrying(RESPONSE, &author.sign(&assertion)?)))?)?,
+        original("artifact-unsigned", wrap(&author.sign(&author.carrying(RESPONSE, &assertion))?))?,
     ])
 }
 

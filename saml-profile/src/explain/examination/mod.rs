@@ -102,7 +102,7 @@ fn choose_provider(explainer: &Explainer, message: &Message<'_>) -> (IdentityPro
     let mut provider = from_metadata.and_then(Result::ok).unwrap_or_else(|| IdentityProvider::new(&issuer, []));
     let keys: Vec<_> = provider.keys().iter().chain(&explainer.keys).cloned().collect();
     provider.peer.verifier = provider.peer.verifier.with_keys(keys);
-    (provider.allowing(explainer.allows.iter().copied()), trust)
+    (provider.allowing(explainer.allows.iter().copied()).banning(explainer.bans.iter().copied()), trust)
 }
 
 #[cfg(feature = "encryption")]

@@ -89,6 +89,7 @@ impl Draft {
             recipient: self.recipient.as_deref(),
             in_response_to: None,
             one_time_use: self.one_time_use,
+            needs_session_index: false,
             uri_name_format: None,
         };
         let xml = if self.is_saml1 { self.write_saml1(now, random) } else { self.claims.write_on(&terms, now, random) };
@@ -99,8 +100,11 @@ impl Draft {
 
     fn write_saml1(&self, now: Timestamp, random: &dyn Random) -> Result<String, Error> {
         let claims = &self.claims;
-        if self.recipient.is_some() || claims.session_not_on_or_after.is_some() {
-            return Err(error!(Config, "a SAML 1.1 assertion cannot name a Recipient or the end of a session"));
+        if self.recipient.is_some() || claims.session_not_on_or_after.is_some() || claims.proxy_restriction.is_some() {
+            return Err(error!(
+                Config,
+                "a SAML 1.1 assertion cannot name a Recipient, the end of a session or a ProxyRestriction"
+            ));
         }
         let mut writer = Writer::new();
         writer.open("saml:Assertion").attribute("xmlns:saml", SAML1).attribute("AssertionID", random_id(random)?);
@@ -108,7 +112,7 @@ impl Draft {
         writer.attribute("Issuer", &self.issuer).attribute("IssueInstant", written(now));
 
         writer.open("saml:Conditions").attribute("NotBefore", written(now));
-        writer.attribute("NotOnOrAfter", written(now.saturating_add(claims.lifetime)));
+        writer.attribute("NotOnOrAfter", written(claims.end(now)?));
         writer.open("saml:AudienceRestrictionCondition").leaf("saml:Audience", &self.audience).close();
         if self.one_time_use {
             writer.open("saml:DoNotCacheCondition").close();

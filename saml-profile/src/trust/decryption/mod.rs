@@ -6,10 +6,10 @@ mod opener;
 mod unavailable;
 
 #[cfg(feature = "encryption")]
-pub(crate) use {self::opener::Opener, sealwax_xenc::Decryptor as DecryptionKeys};
+pub(crate) use {self::opener::Opener, sealwax_xenc::Cipher, sealwax_xenc::Decryptor as DecryptionKeys};
 
 #[cfg(not(feature = "encryption"))]
-pub(crate) use self::unavailable::{DecryptionKeys, Opener};
+pub(crate) use self::unavailable::{Cipher, DecryptionKeys, Opener};
 use super::verified::Verified;
 
 /// An assertion that arrived encrypted.

@@ -4,7 +4,7 @@ use sealwax_c14n::ns::{DS, SAML, XSI};
 use sealwax_c14n::{Cursor, Document, Error, Limits, Namespaces, Path, error};
 use sealwax_dsig::Timestamp;
 use sealwax_schemas::Validator;
-use sealwax_xenc::{Coverage, Decryptor, Encrypted};
+use sealwax_xenc::{Cipher, Coverage, Decryptor, Encrypted};
 
 use super::OpenedAssertion;
 use crate::protocol::survey::Survey;
@@ -22,11 +22,17 @@ pub(crate) struct Opener<'a> {
     /// It has seen the IDs of the message so far.
     validator: Validator,
     opened: usize,
+    cipher: Option<Cipher>,
 }
 
 impl<'a> Opener<'a> {
     pub(crate) fn new(keys: &'a Decryptor, peer: &'a Peer, validator: Validator, now: Timestamp) -> Self {
-        Self { keys, peer, now, validator, opened: 0 }
+        Self { keys, peer, now, validator, opened: 0, cipher: None }
+    }
+
+    /// The first CBC cipher so far, or else the first of any.
+    pub(crate) fn cipher(&self) -> Option<Cipher> {
+        self.cipher
     }
 
     /// Opens an EncryptedID or EncryptedAttribute that stands in `source`, and must hold `name`.
@@ -90,6 +96,7 @@ impl<'a> Opener<'a> {
         if self.opened > MOST_ENCRYPTED_ELEMENTS {
             return Err(error!(Limit, "the message has more than {MOST_ENCRYPTED_ELEMENTS} encrypted elements"));
         }
+        self.cipher = self.cipher.into_iter().chain([encrypted.cipher()]).min_by_key(|it| it.is_authenticated());
         self.keys.decrypt(encrypted, coverage, self.peer.allowed(), limits)
     }
 }

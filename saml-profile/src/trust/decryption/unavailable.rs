@@ -10,6 +10,8 @@ use super::OpenedAssertion;
 use crate::trust::peer::Peer;
 use crate::trust::verified::Verified;
 
+pub(crate) type Cipher = core::convert::Infallible;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct DecryptionKeys(Option<PublicKey>);
 
@@ -24,6 +26,10 @@ pub(crate) struct Opener<'a>(PhantomData<&'a Peer>);
 impl<'a> Opener<'a> {
     pub(crate) fn new(_: &'a DecryptionKeys, _: &'a Peer, _: Validator, _: Timestamp) -> Self {
         Self(PhantomData)
+    }
+
+    pub(crate) fn cipher(&self) -> Option<Cipher> {
+        None
     }
 
     pub(crate) fn open(
