@@ -83,6 +83,21 @@ impl SsoBuilder {
         Self { settings: Settings { has_chooser: false, ..self.settings }, ..self }
     }
 
+    /// Sends a login that names no provider to this discovery service, and publishes where it may send users back to.
+    /// One who comes back without a choice gets our own chooser.
+    #[cfg(feature = "federation")]
+    pub fn with_discovery(self, discovery: sealwax_saml::federation::Discovery) -> Self {
+        Self { settings: Settings { discovery: Some(discovery), ..self.settings }, ..self }
+    }
+
+    /// Takes artifacts at the ACS URLs, from each provider that is `using_artifacts`, and resolves them through `fetcher`.
+    /// It needs a signing key.
+    #[cfg(feature = "artifact")]
+    pub fn with_artifacts(self, fetcher: crate::fetch::fetcher::Fetcher) -> Self {
+        let resolver = Some(crate::steps::artifact::Resolver::new(fetcher).into());
+        Self { settings: Settings { resolver, ..self.settings }, ..self }
+    }
+
     /// Edits the metadata that we publish, as to announce the next signing certificate.
     pub fn with_metadata(self, edit: impl FnOnce(OwnMetadata) -> OwnMetadata + Send + Sync + 'static) -> Self {
         Self { edit_metadata: Box::new(edit), ..self }
@@ -135,6 +150,19 @@ pub(crate) fn assemble(
     let mut metadata = sp.metadata();
     if let Some(certificate) = settings.signing_key.as_ref().and_then(|key| key.public_key().certificate()) {
         metadata = metadata.with_signing_certificate(certificate.clone()).with_signed_requests();
+    }
+    #[cfg(feature = "federation")]
+    if settings.discovery.is_some() {
+        let origins: std::collections::BTreeSet<_> = site.consumers.iter().map(|it| &it.origin).collect();
+        metadata =
+            origins.into_iter().fold(metadata, |it, origin| it.with_discovery_url(format!("{origin}{}", site.login)));
+    }
+    #[cfg(feature = "artifact")]
+    if settings.resolver.is_some() {
+        if settings.signing_key.is_none() {
+            return Err(error!(Config, "the request for an artifact's Response is signed; add a signing key"));
+        }
+        metadata = metadata.with_artifact_binding();
     }
     let (metadata, records) = (edit_metadata(metadata).to_xml()?, records(&sp));
     let providers = Providers::new(&sp, settings.request.clone(), settings.signing_key.is_some(), records.clock());

@@ -29,6 +29,8 @@
 //! | `postgres` | `Postgres`, another |
 //! | `conformance` | `backend::conformance`, the tests for a store of your own |
 //! | `metadata-url` | `Fetcher`, and a [`MetadataSource`] that is a URL |
+//! | `federation` | A [`MetadataSource`] that is a whole federation or a query service, discovery, and a searchable chooser |
+//! | `artifact` | Logins by the Artifact binding |
 //! | `tokens` | `Guard` and `TokenGuard`, for routes that need a token, a role or a claim |
 //! | `private-key` | `saml::PrivateKey` |
 //! | `key-password` | Private keys from PKCS#12 and encrypted PKCS#8 |

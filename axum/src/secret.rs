@@ -15,7 +15,7 @@ pub(crate) fn hash(parts: &[&str]) -> String {
     hex(&DigestAlgorithm::Sha256.digest(joined.as_bytes()))
 }
 
-fn hex(bytes: &[u8]) -> String {
+pub(crate) fn hex(bytes: &[u8]) -> String {
     bytes
         .iter()
         .flat_map(|byte| [byte >> 4, byte & 15])

@@ -71,6 +71,12 @@ impl Site {
         self.consumers.iter().find(|consumer| consumer.origin == origin && origin != self.origin).map(|it| &*it.url)
     }
 
+    /// That of one of our ACS URLs, or else the usual one.
+    #[cfg(feature = "federation")]
+    pub(crate) fn origin_of(&self, acs_url: Option<&str>) -> &str {
+        self.consumers.iter().find(|consumer| Some(&*consumer.url) == acs_url).map_or(&self.origin, |it| &it.origin)
+    }
+
     pub(crate) fn cookie_name(&self, purpose: &str) -> String {
         self.plain_cookie_name(&format!("{}{purpose}", self.cookie_tag))
     }

@@ -45,13 +45,12 @@ impl Sso {
 
     /// Loads providers from `source`, and refreshes them in the background until `self` and its routers are dropped.
     ///
-    /// If this first load fails, nothing is added and nothing runs.
+    /// If this first load fails, nothing is added and nothing runs. A query service is not asked until a login needs it.
     pub async fn follow(&self, source: MetadataSource) -> Result<(), Error> {
-        tokio::spawn(Follower::start(&self.0.providers, source).await?.run());
-        Ok(())
+        Follower::follow(&self.0.providers, source).await
     }
 
-    /// Our settings with the providers that are trusted now, as for a page that lists them.
+    /// Our settings with the providers that are trusted now, as for a page that lists them. A query service's are not among them.
     pub fn service_provider(&self) -> Arc<ServiceProvider> {
         self.0.service_provider()
     }

@@ -37,6 +37,19 @@ impl Roots {
     }
 }
 
+/// A certificate chain and its key, both in PEM, to show to servers that ask.
+#[cfg(feature = "artifact")]
+pub(crate) fn identity(chain: &[u8], key: &[u8]) -> Result<Arc<dyn rustls::client::ResolvesClientCert>, Error> {
+    let chain = CertificateDer::pem_slice_iter(chain).collect::<Result<Vec<_>, _>>().ok().filter(|it| !it.is_empty());
+    let chain = chain.ok_or_else(|| error!(Config, "expected the client's certificate chain in PEM"))?;
+    let key = rustls::pki_types::PrivateKeyDer::from_pem_slice(key)
+        .map_err(|_| error!(Config, "expected the client's private key in PEM, without a password"))?;
+    let provider = choose_provider(CryptoProvider::get_default().cloned(), built_in_provider)?;
+    let pair = rustls::sign::CertifiedKey::from_der(chain, key, &provider)
+        .map_err(|fault| error!(Config, "the client's key and certificate cannot be used together: {fault}"))?;
+    Ok(Arc::new(rustls::sign::SingleCertAndKey::from(pair)))
+}
+
 fn choose_provider(
     installed: Option<Arc<CryptoProvider>>,
     built_in: fn() -> Option<CryptoProvider>,

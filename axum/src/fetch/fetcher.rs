@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::{fmt, time::Duration};
 
 use rustls::ClientConfig;
+use rustls::client::ResolvesClientCert;
 use sealwax_saml::c14n::error;
 use sealwax_saml::{Error, Timestamp};
 use tokio::time::{Instant, timeout};
@@ -33,6 +34,7 @@ pub struct Fetcher {
     timeout: Duration,
     reach: Arc<Reach>,
     roots: Arc<Roots>,
+    identity: Option<Arc<dyn ResolvesClientCert>>,
     /// Made from the roots on first use.
     tls: Arc<OnceLock<Arc<ClientConfig>>>,
     pub(super) network: Arc<dyn Network>,
@@ -54,6 +56,7 @@ impl Fetcher {
             timeout: Duration::from_secs(30),
             reach: Arc::default(),
             roots: Arc::default(),
+            identity: None,
             tls: Arc::default(),
             network: Arc::new(System),
         }
@@ -78,6 +81,13 @@ impl Fetcher {
     pub fn with_root_certificates(mut self, file: impl AsRef<[u8]>) -> Result<Self, Error> {
         Arc::make_mut(&mut self.roots).add(file.as_ref())?;
         Ok(Self { tls: Arc::default(), ..self })
+    }
+
+    /// Shows this certificate to any server that asks for one, as an artifact resolution service may. Both files are PEM,
+    /// and the first has any intermediate certificates too.
+    #[cfg(feature = "artifact")]
+    pub fn with_client_certificate(self, chain: impl AsRef<[u8]>, key: impl AsRef<[u8]>) -> Result<Self, Error> {
+        Ok(Self { identity: Some(crate::tls::identity(chain.as_ref(), key.as_ref())?), tls: Arc::default(), ..self })
     }
 
     /// Also allows the addresses in this network, which need not be public. Whoever chooses a URL can then make us
@@ -124,12 +134,25 @@ impl Fetcher {
         Err(error!(Limit, "the metadata URL redirects over {} times; use the last address", self.most_redirects))
     }
 
+    /// It follows no redirect.
+    #[cfg(feature = "artifact")]
+    pub(crate) async fn post_soap(&self, url: &str, xml: String, most_bytes: usize) -> Result<Vec<u8>, Error> {
+        let (start, route) = (Instant::now(), self.reach.route_to("the artifact resolution service", url, None)?);
+        let stream = route.open(&*self.network, &self.reach, || self.tls(), self.timeout).await?;
+        let answer =
+            timeout(self.timeout.saturating_sub(start.elapsed()), exchange::post_soap(stream, &route, xml, most_bytes));
+        answer.await.map_err(|_| error!(External, "{} gave no whole answer within {:?}", route.host(), self.timeout))?
+    }
+
     fn tls(&self) -> Result<Arc<ClientConfig>, Error> {
         if let Some(config) = self.tls.get() {
             return Ok(config.clone());
         }
-        let config = Arc::new(self.roots.client()?);
-        Ok(self.tls.get_or_init(|| config).clone())
+        let mut config = self.roots.client()?;
+        if let Some(identity) = &self.identity {
+            config.client_auth_cert_resolver = identity.clone();
+        }
+        Ok(self.tls.get_or_init(|| config.into()).clone())
     }
 }
 

@@ -3,7 +3,7 @@
 #[cfg(feature = "metadata-url")]
 mod address;
 #[cfg(feature = "metadata-url")]
-mod exchange;
+pub(crate) mod exchange;
 #[cfg(feature = "metadata-url")]
 pub(crate) mod fetcher;
 pub(crate) mod jitter;

@@ -46,6 +46,10 @@ impl Reach {
     /// No error quotes the URL, whose path or query may be a secret.
     pub(super) fn route(&self, text: &str, redirected_from: Option<&Url>) -> Result<Route, Error> {
         let what = if redirected_from.is_some() { "a redirect from the metadata URL" } else { "the metadata URL" };
+        self.route_to(what, text, redirected_from)
+    }
+
+    pub(super) fn route_to(&self, what: &str, text: &str, redirected_from: Option<&Url>) -> Result<Route, Error> {
         if text.len() > LONGEST_URL {
             return Err(error!(Config, "{what} has over {LONGEST_URL} characters"));
         }
@@ -55,7 +59,7 @@ impl Reach {
             .parse(text)
             .map_err(|fault| error!(Config, "{what} is not one such as https://idp.example.org/metadata: {fault}"))?;
         if !url.username().is_empty() || url.password().is_some() {
-            return Err(error!(Config, "{what} holds a user name or password; metadata must be open to all"));
+            return Err(error!(Config, "{what} holds a user name or password, which is never sent"));
         }
         let not_https = || error!(Config, "{what} must start with https://");
         let (host, port) = url.host().zip(url.port_or_known_default()).ok_or_else(not_https)?;
@@ -119,7 +123,7 @@ impl Route {
         within(time, opening).await.map_err(|fault| match certificate_fault(&fault) {
             Some(fault) => error!(External, "the TLS certificate of {} {fault}", self.host()),
             None => {
-                tracing::info!(host = %self.host(), port = self.port, %fault, "no connection for metadata");
+                tracing::info!(host = %self.host(), port = self.port, %fault, "no connection");
                 error!(
                     External,
                     "no HTTPS connection to {} could be made; it must be open to the internet",
@@ -140,7 +144,7 @@ impl Route {
         let answer = within(time, network.resolve(name)).await;
         let addresses: Vec<_> = answer.iter().flatten().map(IpAddr::to_canonical).collect();
         if addresses.is_empty() || !addresses.iter().all(|address| reach.allows(*address)) {
-            tracing::info!(host = %self.host(), ?answer, "no allowed address for metadata; see Fetcher::allowing_network");
+            tracing::info!(host = %self.host(), ?answer, "no allowed address; see Fetcher::allowing_network");
             return Err(error!(External, "the host {} is unknown, or has an address that is not public", self.host()));
         }
         let mut tries: Vec<IpAddr> = Vec::new();

@@ -1,10 +1,8 @@
 //! Taking a SAML message from a request.
 
-use std::sync::Arc;
-
 use axum::body::Bytes;
 use axum::extract::Request;
-use axum::http::Method;
+use axum::http::{Method, Uri};
 use sealwax_saml::{Error, Limits, Message};
 
 use super::body::read_body;
@@ -17,6 +15,11 @@ pub(super) enum Incoming {
     Query(String),
 }
 
+pub(super) fn parameter(uri: &Uri, name: &str) -> Option<String> {
+    let mut fields = form_urlencoded::parse(uri.query()?.as_bytes());
+    fields.find(|(found, _)| found == name).map(|(_, value)| value.into_owned())
+}
+
 impl Incoming {
     pub(super) async fn read(app: &App, request: Request) -> Result<Self, Refusal> {
         Ok(match *request.method() {
@@ -25,12 +28,15 @@ impl Incoming {
         })
     }
 
-    pub(super) fn is_answer(&self) -> bool {
-        let fields = match self {
+    pub(super) fn fields(&self) -> &[u8] {
+        match self {
             Self::Form(form) => form,
             Self::Query(query) => query.as_bytes(),
-        };
-        fields.split(|&byte| byte == b'&').any(|field| field.starts_with(b"SAMLResponse="))
+        }
+    }
+
+    pub(super) fn is_answer(&self) -> bool {
+        self.fields().split(|&byte| byte == b'&').any(|field| field.starts_with(b"SAMLResponse="))
     }
 
     pub(super) async fn decode(self, app: &App) -> Result<Received, Error> {
@@ -40,7 +46,7 @@ impl Incoming {
                 Self::Form(form) => Message::from_form(&form, limits)?,
                 Self::Query(query) => Message::from_query(&query, limits)?,
             };
-            Ok(Received { in_response_to: message.unverified_in_response_to(), message: Arc::new(message) })
+            Ok(Received::of(message))
         };
         app.workers.run(decode).await
     }

@@ -27,6 +27,10 @@ pub(crate) struct Settings {
     pub(crate) pending_limit: usize,
     pub(crate) body_limit: usize,
     pub(crate) has_chooser: bool,
+    #[cfg(feature = "federation")]
+    pub(crate) discovery: Option<sealwax_saml::federation::Discovery>,
+    #[cfg(feature = "artifact")]
+    pub(crate) resolver: Option<Arc<super::artifact::Resolver>>,
 }
 
 impl Default for Settings {
@@ -40,14 +44,27 @@ impl Default for Settings {
             pending_limit: 50_000,
             body_limit: 1024 * 1024,
             has_chooser: true,
+            #[cfg(feature = "federation")]
+            discovery: None,
+            #[cfg(feature = "artifact")]
+            resolver: None,
         }
     }
 }
 
-/// A message, and the ID of the request that it claims to answer.
+/// A message, whom it claims to be from, and the ID of the request that it claims to answer.
 pub(crate) struct Received {
     pub(crate) message: Arc<Message<'static>>,
+    pub(crate) issuer: String,
     pub(crate) in_response_to: Option<String>,
+}
+
+impl Received {
+    pub(crate) fn of(message: Message<'static>) -> Self {
+        let (issuer, in_response_to) =
+            (message.unverified_issuer().unwrap_or_default(), message.unverified_in_response_to());
+        Self { message: message.into(), issuer, in_response_to }
+    }
 }
 
 pub(crate) struct App {
@@ -65,18 +82,18 @@ impl App {
         self.providers.current()
     }
 
-    /// The same, for a step that needs a provider: a tenant's metadata is fetched first if that is due.
-    pub(crate) async fn trusted(&self) -> Result<Arc<ServiceProvider>, Error> {
+    /// The same, for a step that needs this provider: a tenant's metadata, or a query's, is fetched first if that is due.
+    pub(crate) async fn trusted(&self, provider: &str) -> Result<Arc<ServiceProvider>, Error> {
         if let Some(tenancy) = &self.tenancy {
             tenancy.supply.refresh_if_due().await?;
         }
-        Ok(self.service_provider())
+        self.providers.including(provider).await
     }
 
     /// A logout grants nothing, so it goes on with a copy that is overdue.
-    pub(super) async fn trusted_for_logout(&self) -> Result<Arc<ServiceProvider>, Error> {
-        let overdue = || Some(self.service_provider()).filter(|sp| sp.identity_providers().len() > 0);
-        self.trusted().await.or_else(|fault| overdue().ok_or(fault))
+    pub(super) async fn trusted_for_logout(&self, provider: &str) -> Result<Arc<ServiceProvider>, Error> {
+        let overdue = || Some(self.service_provider()).filter(|sp| sp.identity_provider(provider).is_some());
+        self.trusted(provider).await.or_else(|fault| overdue().ok_or(fault))
     }
 
     pub(crate) fn why_no_provider(&self) -> Error {

@@ -17,10 +17,12 @@ pub(crate) const ARRIVAL_LIFETIME: Duration = Duration::from_secs(5 * 60);
 
 /// The entity ID of the provider to ask, or `None` if the user must choose.
 pub(crate) async fn choose_provider(app: &App, wanted: Option<String>) -> Result<Option<String>, Error> {
-    let sp = app.trusted().await?;
+    let sp = app.trusted(wanted.as_deref().unwrap_or_default()).await?;
+    let must_choose =
+        app.providers.has_federation() || (app.providers.are_several() && sp.identity_providers().len() > 0);
     match (wanted, sp.identity_providers().next()) {
         (Some(id), _) => expect_trusted(&sp, &id).map(|()| Some(id)),
-        (None, Some(_)) if app.providers.are_several() => match app.settings.has_chooser {
+        (None, _) if must_choose => match app.settings.has_chooser {
             true => Ok(None),
             false => Err(error!(Issuer, "the login names no provider, and the chooser is off; link to Sso::login_url")),
         },
@@ -42,9 +44,11 @@ pub(crate) async fn start(
     browser: String,
     return_to: String,
 ) -> Result<(Delivery, Duration), Error> {
-    let (now, request) =
-        (app.now(), acs_url.into_iter().fold(app.settings.request.clone(), AuthnRequest::with_acs_url));
-    let (outgoing, request) = app.service_provider().request_login(provider, &request, now, &SystemRandom)?;
+    let request = acs_url.into_iter().fold(app.settings.request.clone(), AuthnRequest::with_acs_url);
+    let (sp, now) = (app.providers.including(provider).await?, app.now());
+    let (outgoing, request) = sp.request_login(provider, &request, now, &SystemRandom)?;
+    #[cfg(feature = "artifact")]
+    let outgoing = super::artifact::prepare(app, &sp, outgoing, &request)?;
     let delivery = app.sign(outgoing).await?;
     let needed_for = request.expires_at().saturating_duration_since(now).saturating_add(ARRIVAL_LIFETIME);
     app.keep_pending(&Pending { request, browser, return_to }).await?;
@@ -66,7 +70,7 @@ impl From<Error> for Refused {
 /// Takes a provider's Response. Returns a ticket for [`finish`], and whether the login is tied to `poster`, the
 /// fingerprint of a new cookie: no browser started an unsolicited login, so it is tied to the one that posts it.
 pub(crate) async fn take(app: &App, received: Received, poster: String) -> Result<(String, bool), Refused> {
-    let Received { message, in_response_to } = received;
+    let Received { message, issuer, in_response_to } = received;
     let not_pending = match in_response_to {
         None => None,
         Some(id) => match app.find_pending(&id).await {
@@ -80,7 +84,7 @@ pub(crate) async fn take(app: &App, received: Received, poster: String) -> Resul
         },
     };
     // An ID that is not pending may be one that the provider made up, and is allowed to.
-    match (take_unsolicited(app, message, poster).await, not_pending) {
+    match (take_unsolicited(app, message, &issuer, poster).await, not_pending) {
         (Err(fault), Some(not_pending)) if matches!(fault.code(), ErrorCode::InResponseTo | ErrorCode::Issuer) => {
             Err(error!(InResponseTo, "{not_pending}; nor does it pass as unsolicited: {fault}").into())
         }
@@ -90,15 +94,20 @@ pub(crate) async fn take(app: &App, received: Received, poster: String) -> Resul
 
 async fn take_answer(app: &App, message: Arc<Message<'static>>, pending: Pending) -> Result<String, Error> {
     let (id, Pending { request, browser, return_to }) = (&pending.request.id().to_owned(), pending);
-    let (sp, now) = (app.trusted().await?, app.now());
+    let (sp, now) = (app.trusted(request.peer()).await?, app.now());
     let validated = app.workers.run(move || sp.validate_response(&message, &request, now)).await?;
     let login = validated.check_replay_async(&app.replays()).await?;
     app.records.take::<Pending>(id).await?;
     await_browser(app, &login, browser, return_to).await
 }
 
-async fn take_unsolicited(app: &App, message: Arc<Message<'static>>, browser: String) -> Result<String, Error> {
-    let (sp, now, return_to) = (app.trusted().await?, app.now(), app.return_url(message.relay_state()));
+async fn take_unsolicited(
+    app: &App,
+    message: Arc<Message<'static>>,
+    issuer: &str,
+    browser: String,
+) -> Result<String, Error> {
+    let (sp, now, return_to) = (app.trusted(issuer).await?, app.now(), app.return_url(message.relay_state()));
     let validated = app.workers.run(move || sp.validate_unsolicited_response(&message, now)).await?;
     await_browser(app, &validated.check_replay_async(&app.replays()).await?, browser, return_to).await
 }
@@ -113,6 +122,7 @@ async fn await_browser(app: &App, login: &Login, browser: String, return_to: Str
 
 /// Returns the login's ID and group. From here on, single logout finds it.
 async fn keep(app: &App, login: &Login) -> Result<(String, Option<String>), Error> {
+    report_oddities(login);
     let now = app.now();
     let summary = LoginSummary::new(random_token::<16>()?, login, now.saturating_add(app.settings.session_lifetime));
     if summary.expires_at <= now {
@@ -138,6 +148,23 @@ async fn keep(app: &App, login: &Login) -> Result<(String, Option<String>), Erro
         return Err(error!(Expired, "the provider logged the user out after it issued this assertion; start again"));
     }
     Ok((stored.id, group))
+}
+
+/// It names attributes, and never their values.
+fn report_oddities(login: &Login) {
+    let issuer = login.issuer();
+    for attribute in login.out_of_scope() {
+        tracing::warn!(
+            issuer,
+            attribute = attribute.name(),
+            values = attribute.values().len(),
+            "values that are out of scope are left out"
+        );
+    }
+    #[cfg(feature = "encryption")]
+    if let Some(cipher) = login.cipher().filter(|cipher| !cipher.is_authenticated()) {
+        tracing::warn!(issuer, %cipher, "the login is encrypted with CBC, which is weak; have the provider use GCM");
+    }
 }
 
 /// SAML Core 3.7.3.1. Times are often whole seconds, so a tie counts only if the very session is named.
@@ -167,7 +194,7 @@ pub(crate) async fn finish(visitor: Visitor<'_>, ticket: &str, browsers: &[Strin
     }
     let login = records.get::<StoredLogin>(&arrival.login).await?;
     let login = login.ok_or_else(|| error!(Expired, "the login ended before the browser came for it; start again"))?;
-    expect_trusted(&*visitor.app.trusted().await?, &login.issuer)?;
+    expect_trusted(&*visitor.app.trusted(&login.issuer).await?, &login.issuer)?;
     visitor.log_in(&login).await?;
     tracing::info!(issuer = login.issuer, expires_at = %login.expires_at, "logged in");
     Ok(arrival.return_to)

@@ -4,8 +4,8 @@ use std::{sync::Arc, time::Duration};
 
 use sealwax_saml::c14n::{error, trim};
 use sealwax_saml::{
-    AsyncReplayStore, Delivery, Error, IdentityProvider, Insertion, LogoutRequest, Message, ReplayEntry, Status,
-    SystemRandom, Validated, uris,
+    AsyncReplayStore, Delivery, Error, IdentityProvider, Insertion, LogoutRequest, ReplayEntry, Status, SystemRandom,
+    Validated, uris,
 };
 
 use super::app::{App, Received};
@@ -32,7 +32,7 @@ pub(crate) async fn start(visitor: Visitor<'_>, return_to: String) -> Result<Del
     tolerate(visitor.empty().await, "the ended login's session was not removed");
 
     let Some(login) = login else { return Ok(Delivery::Redirect(return_to)) };
-    let Ok(sp) = app.trusted_for_logout().await else { return Ok(Delivery::Redirect(return_to)) };
+    let Ok(sp) = app.trusted_for_logout(&login.issuer).await else { return Ok(Delivery::Redirect(return_to)) };
     let has_endpoint =
         |provider: &IdentityProvider| provider.logout_endpoints().iter().any(|it| it.binding().is_some());
     let login = Some(login)
@@ -77,10 +77,10 @@ pub(crate) async fn take_answer(app: &App, received: Result<Received, Error>) ->
 
 /// Returns where the browser wanted to go.
 async fn check_answer(app: &App, received: Result<Received, Error>) -> Result<String, Error> {
-    let Received { message, in_response_to } = received?;
+    let Received { message, in_response_to, .. } = received?;
     let id = &in_response_to.ok_or_else(|| error!(InResponseTo, "the answer to a logout has no InResponseTo"))?;
     let Pending { request, return_to, .. } = app.find_pending(id).await?;
-    let (sp, now) = (app.trusted_for_logout().await?, app.now());
+    let (sp, now) = (app.trusted_for_logout(request.peer()).await?, app.now());
     let validated = app.workers.run(move || sp.single_logout().validate_response(&message, &request, now)).await?;
     let answer = validated.check_replay_async(&app.replays()).await?;
     app.records.take::<Pending>(id).await?;
@@ -95,13 +95,17 @@ async fn check_answer(app: &App, received: Result<Received, Error>) -> Result<St
 }
 
 /// An authentic request is always answered, or the provider would not get to its other services (SAML Profiles 4.4.3.4).
-pub(crate) async fn answer_request(app: &Arc<App>, message: Arc<Message<'static>>) -> Result<Delivery, Error> {
-    let (sp, now) = (app.trusted_for_logout().await?, app.now());
+pub(crate) async fn answer_request(
+    app: &Arc<App>,
+    Received { message, issuer, .. }: Received,
+) -> Result<Delivery, Error> {
+    let (sp, now) = (app.trusted_for_logout(&issuer).await?, app.now());
     let validating = sp.clone();
     let outgoing = match app.workers.run(move || validating.single_logout().validate_request(&message, now)).await {
         Ok(validated) => {
             // A task of its own, so that it takes effect even if the browser has gone.
-            let obeyed = tokio::spawn(obey(app.clone(), validated)).await;
+            let age = sp.identity_provider(&issuer).and_then(IdentityProvider::longest_assertion_age);
+            let obeyed = tokio::spawn(obey(app.clone(), validated, age.unwrap_or_default())).await;
             let (request, status) = obeyed.map_err(|fault| error!(External, "the logout did not finish: {fault}"))?;
             sp.single_logout().respond(&request, &status, app.now(), &SystemRandom)?
         }
@@ -114,10 +118,10 @@ pub(crate) async fn answer_request(app: &Arc<App>, message: Arc<Message<'static>
     app.sign(outgoing).await
 }
 
-async fn obey(app: Arc<App>, validated: Validated<LogoutRequest>) -> (LogoutRequest, Status) {
+async fn obey(app: Arc<App>, validated: Validated<LogoutRequest>, assertion_age: Duration) -> (LogoutRequest, Status) {
     let request = validated.allow_retry_async(&Logged(app.replays())).await;
     let issuer = request.issuer();
-    match end_logins(&app, &request).await {
+    match end_logins(&app, &request, assertion_age).await {
         Ok(0) if !request.is_repeat() => tracing::warn!(
             issuer,
             "the provider's logout matches no login: it had ended, or its NameID or SessionIndex was another"
@@ -142,13 +146,13 @@ impl AsyncReplayStore for Logged<'_> {
     }
 }
 
-async fn end_logins(app: &App, request: &LogoutRequest) -> Result<usize, Error> {
+async fn end_logins(app: &App, request: &LogoutRequest, assertion_age: Duration) -> Result<usize, Error> {
     let mut groups = groups(request.issuer(), Some(request.name_id()), request.session_indexes());
     if groups.len() > MOST_NAMELESS_SESSIONS {
         return Err(error!(Limit, "the request has a blank NameID and over {MOST_NAMELESS_SESSIONS} session indexes"));
     }
     // A store too full to remember the logout must still end the logins.
-    let remembered = remember(app, request, &groups).await;
+    let remembered = remember(app, request, &groups, assertion_age).await;
     if request.name_id().is_blank() {
         // Under a key of version 1, such a login is in its name's group.
         groups.push(name_group(request.issuer(), request.name_id()));
@@ -170,14 +174,12 @@ async fn end_logins(app: &App, request: &LogoutRequest) -> Result<usize, Error> 
 }
 
 /// For the assertions that it overtook, until the last of them is too old.
-async fn remember(app: &App, request: &LogoutRequest, groups: &[String]) -> Result<(), Error> {
-    let age =
-        app.service_provider().identity_provider(request.issuer()).and_then(IdentityProvider::longest_assertion_age);
+async fn remember(app: &App, request: &LogoutRequest, groups: &[String], age: Duration) -> Result<(), Error> {
     let indexes = request.session_indexes().iter().map(|index| trim(index)).filter(|index| !index.is_empty());
     let mut logout = PastLogout {
         session_indexes: indexes.map(String::from).collect(),
         issued_at: request.issue_instant(),
-        expires_at: request.issue_instant().saturating_add(age.unwrap_or_default().max(DEFAULT_ASSERTION_AGE)),
+        expires_at: request.issue_instant().saturating_add(age.max(DEFAULT_ASSERTION_AGE)),
     };
     let bytes: usize = logout.session_indexes.iter().map(String::len).sum();
     if logout.session_indexes.len() > MOST_REMEMBERED_INDEXES || bytes > MOST_REMEMBERED_BYTES {

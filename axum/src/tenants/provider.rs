@@ -4,8 +4,8 @@ use std::{fmt, time::Duration};
 
 use sealwax_saml::c14n::{Quoted, error, trim};
 use sealwax_saml::{
-    Allow, AuthnRequest, Binding, Document, Error, IdentityProvider, Limits, Metadata, ProfileField, ProfileNames,
-    SignedPart, Timestamp,
+    Algorithm, Allow, AuthnRequest, Binding, Document, Error, IdentityProvider, Limits, Metadata, ProfileField,
+    ProfileNames, SignedPart, Timestamp,
 };
 
 use super::stored::{Named, Options, Source, StoredProvider};
@@ -80,6 +80,14 @@ impl Provider {
                 options.allows.retain(|other| *other != allow);
                 options.allows.push(allow);
             }
+        })
+    }
+
+    /// Refuses these algorithms.
+    pub fn banning(self, algorithms: impl IntoIterator<Item = Algorithm>) -> Self {
+        self.edit(|options| {
+            let banned: Vec<_> = options.bans.iter().copied().chain(algorithms.into_iter().map(Named)).collect();
+            options.bans = Algorithm::all().map(Named).filter(|it| banned.contains(it)).collect();
         })
     }
 
@@ -208,6 +216,7 @@ impl Options {
             max_assertion_age_seconds: self
                 .max_assertion_age_seconds
                 .filter(|it| *it < DEFAULT_ASSERTION_AGE.as_secs()),
+            bans: self.bans,
             enforces_certificate_dates: self.enforces_certificate_dates,
             required_signature: self.required_signature,
             requires_encryption: self.requires_encryption,
@@ -220,6 +229,7 @@ impl Options {
     pub(super) fn apply(&self, provider: IdentityProvider) -> IdentityProvider {
         let age = self.max_assertion_age_seconds.map_or(DEFAULT_ASSERTION_AGE, Duration::from_secs);
         let provider = provider.allowing(self.allows.iter().map(|allow| allow.0)).with_max_assertion_age(age);
+        let provider = provider.banning(self.bans.iter().map(|ban| ban.0));
         let switches: [(bool, fn(_) -> _); 4] = [
             (self.allows_unsolicited, IdentityProvider::allowing_unsolicited),
             (self.enforces_certificate_dates, IdentityProvider::enforcing_certificate_dates),

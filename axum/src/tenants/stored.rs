@@ -4,7 +4,7 @@
 
 use std::{fmt, str::FromStr};
 
-use sealwax_saml::{Allow, Binding, ProfileField, SignedPart};
+use sealwax_saml::{Algorithm, Allow, Binding, ProfileField, SignedPart};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -61,6 +61,8 @@ pub(super) enum Source {
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Options {
     pub(super) allows: Vec<Named<Allow>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) bans: Vec<Named<Algorithm>>,
     pub(super) allows_unsolicited: bool,
     pub(super) clock_skew_seconds: Option<u64>,
     pub(super) max_assertion_age_seconds: Option<u64>,
@@ -86,6 +88,7 @@ pub(super) trait HasName: Sized {
 
 /// Those that display and parse as their names.
 trait Displayed: fmt::Display + FromStr {}
+impl Displayed for Algorithm {}
 impl Displayed for Allow {}
 impl Displayed for ProfileField {}
 

@@ -69,7 +69,7 @@ impl Tenant {
     /// The provider with the keys that are trusted now, or why there is none. Its metadata is fetched if that is due.
     pub async fn identity_provider(&self) -> Result<IdentityProvider, Error> {
         let app = &self.0.app;
-        let provider = app.trusted().await?.identity_providers().next().cloned();
+        let provider = app.trusted("").await?.identity_providers().next().cloned();
         self.expiry().map_or(provider.ok_or_else(|| app.why_no_provider()), Err)
     }
 

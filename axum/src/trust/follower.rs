@@ -26,21 +26,31 @@ pub(crate) struct Follower {
 }
 
 impl Follower {
-    /// Makes the first load, which must give every provider.
-    pub(crate) async fn start(providers: &Arc<Providers>, source: MetadataSource) -> Result<Self, Error> {
-        if source.entity_ids.is_empty() && !source.pins_first_provider {
-            return Err(error!(Config, "name at least one entity ID to take from the metadata"));
-        }
+    /// Starts it, and has it run in the background.
+    pub(crate) async fn follow(providers: &Arc<Providers>, source: MetadataSource) -> Result<(), Error> {
         if source.max_staleness.is_some_and(|longest| longest < 2 * SHORTEST_INTERVAL) {
             return Err(error!(
                 Config,
                 "loads are at least a minute apart, so allow a staleness of at least 2 minutes"
             ));
         }
+        #[cfg(feature = "federation")]
+        if let Some(service) = source.membership.service.clone() {
+            return providers.add_query(source, service);
+        }
+        tokio::spawn(Self::start(providers, source).await?.run());
+        Ok(())
+    }
+
+    /// Makes the first load, which must give every provider that is named.
+    pub(crate) async fn start(providers: &Arc<Providers>, source: MetadataSource) -> Result<Self, Error> {
+        if source.entity_ids.is_empty() && !source.pins_first_provider && !source.is_federation() {
+            return Err(error!(Config, "name at least one entity ID to take from the metadata"));
+        }
         let mut source = Arc::new(source);
         let mut loaded = source.clone().load(providers.clock.clone()).await?;
         loaded.faults.pop().map_or(Ok(()), Err)?;
-        if source.entity_ids.is_empty() {
+        if source.pins_first_provider {
             let unshared = Arc::get_mut(&mut source).ok_or_else(|| error!(External, "the first load has not ended"))?;
             unshared.entity_ids = loaded.providers.iter().map(|provider| provider.entity_id().into()).collect();
         }
@@ -77,7 +87,10 @@ impl Follower {
     pub(crate) async fn refresh(&mut self, providers: &Providers) {
         // A task of its own, so that a panic in the caller's function does not end the refreshing.
         let outcome = tokio::spawn(self.source.clone().load(providers.clock.clone())).await;
-        match outcome.unwrap_or_else(|fault| Err(error!(External, "{fault}"))).and_then(|it| self.check_rollback(it)) {
+        match outcome
+            .unwrap_or_else(|fault| Err(error!(External, "{fault}")))
+            .and_then(|it| self.source.check_rollback(self.valid_until, it))
+        {
             Ok(loaded) => self.adopt(providers, loaded),
             Err(reason) => {
                 let code = reason.code().as_str();
@@ -85,20 +98,6 @@ impl Follower {
                 self.wait = SHORTEST_INTERVAL;
             }
         }
-    }
-
-    fn check_rollback(&self, loaded: Loaded) -> Result<Loaded, Error> {
-        if let Some(last) = self.valid_until
-            && loaded.valid_until < Some(last)
-        {
-            let reason =
-                error!(Expired, "the metadata may be rolled back: unlike the last copy, it is not valid until {last}");
-            if self.source.refuses_rollback {
-                return Err(reason);
-            }
-            tracing::warn!(code = reason.code().as_str(), %reason, "an older copy of metadata is used");
-        }
-        Ok(loaded)
     }
 
     fn adopt(&mut self, providers: &Providers, loaded: Loaded) {
@@ -112,6 +111,8 @@ impl Follower {
             true => (loaded.wait, SHORTEST_INTERVAL),
             false => (loaded.wait.min(self.wait_while_withdrawn), self.wait_while_withdrawn.saturating_mul(2)),
         };
+        #[cfg(feature = "federation")]
+        providers.list(self.slot, loaded.listings);
         providers.replace(self.slot, loaded.providers, self.source.max_staleness);
     }
 }

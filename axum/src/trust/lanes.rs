@@ -1,12 +1,13 @@
 //! The fetches that may run at once, shared out so that no tenant can hold up another's.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::{Error, IdentityProvider, Timestamp};
 use tokio::sync::{Semaphore, SemaphorePermit};
+
+use super::by_name::ByName;
 
 const LONGEST_QUEUE: Duration = Duration::from_secs(5);
 
@@ -16,7 +17,7 @@ pub(crate) struct Lanes {
     doubtful: Semaphore,
     /// For URLs that administrators try out.
     trials: Semaphore,
-    names: Mutex<HashMap<String, Weak<Fetches>>>,
+    names: ByName<Fetches>,
 }
 
 /// What is known of one name's fetches. It outlasts the name's settings, so saving them buys no second place in a lane.
@@ -45,7 +46,7 @@ pub(super) struct Fetched {
 impl Lanes {
     pub(crate) fn new() -> Self {
         let [usual, doubtful, trials] = [64, 32, 32].map(Semaphore::new);
-        Self { usual, doubtful, trials, names: Mutex::default() }
+        Self { usual, doubtful, trials, names: ByName::default() }
     }
 
     pub(crate) async fn enter_trial(&self) -> Result<SemaphorePermit<'_>, Error> {
@@ -59,15 +60,6 @@ impl Lanes {
     }
 
     pub(super) fn fetches_of(&self, name: &str) -> Arc<Fetches> {
-        let mut names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
-        if names.len() == names.capacity() {
-            names.retain(|_, fetches| fetches.strong_count() > 0);
-            let live = names.len();
-            names.reserve(live);
-        }
-        let known = names.entry(name.into()).or_default();
-        let fetches = known.upgrade().unwrap_or_default();
-        *known = Arc::downgrade(&fetches);
-        fetches
+        self.names.get(name)
     }
 }

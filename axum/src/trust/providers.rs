@@ -1,12 +1,14 @@
 //! The providers that are trusted now: the fixed ones, and each source's.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, PoisonError, RwLock, RwLockWriteGuard};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Duration;
 
 use sealwax_saml::c14n::{Quoted, error};
-use sealwax_saml::{AuthnRequest, Error, IdentityProvider, ServiceProvider, Timestamp};
+use sealwax_saml::{AuthnRequest, Error, IdentityProvider, ProfileNames, ServiceProvider, Timestamp};
 
+#[cfg(feature = "federation")]
+use super::federation::{directory::Listing, query::Query};
 use crate::clock::Clock;
 
 /// Without a bound, a provider could keep its replay entries in the store for good, and outlast its own logouts.
@@ -27,12 +29,18 @@ struct State {
     slots: Vec<Slot>,
     current: Arc<ServiceProvider>,
     first_stale_at: Option<Timestamp>,
+    #[cfg(feature = "federation")]
+    queries: Vec<Arc<Query>>,
 }
 
 #[derive(Default)]
 struct Slot {
     providers: Vec<IdentityProvider>,
     stale_at: Option<Timestamp>,
+    /// It reserves no entity ID.
+    is_federation: bool,
+    #[cfg(feature = "federation")]
+    listings: Arc<Vec<Listing>>,
 }
 
 impl Providers {
@@ -40,7 +48,14 @@ impl Providers {
         let fixed = sp.identity_providers().map(|provider| held_to(&request, provider.clone()));
         let fixed = fixed.fold(sp.clone(), ServiceProvider::with_identity_provider);
         let taken = fixed.identity_providers().map(|provider| provider.entity_id().into()).collect();
-        let state = State { taken, slots: Vec::new(), current: Arc::new(fixed.clone()), first_stale_at: None };
+        let state = State {
+            taken,
+            slots: Vec::new(),
+            current: Arc::new(fixed.clone()),
+            first_stale_at: None,
+            #[cfg(feature = "federation")]
+            queries: Vec::new(),
+        };
         let providers = Self { fixed, request, has_signing_key, clock, state: RwLock::new(state) };
         providers.report_problems(&providers.fixed);
         providers
@@ -48,7 +63,7 @@ impl Providers {
 
     /// Staleness goes by the clock, so a fetch that hangs cannot put it off.
     pub(crate) fn current(&self) -> Arc<ServiceProvider> {
-        let state = self.state.read().unwrap_or_else(PoisonError::into_inner);
+        let state = self.read();
         if !self.has_passed(state.first_stale_at) {
             return state.current.clone();
         }
@@ -56,9 +71,41 @@ impl Providers {
         self.rebuild(self.write())
     }
 
+    /// As `current`, with this provider too if a query service knows it. Any other source outranks those.
+    #[cfg_attr(not(feature = "federation"), expect(unused_variables, reason = "there are no query services"))]
+    pub(crate) async fn including(&self, entity_id: &str) -> Result<Arc<ServiceProvider>, Error> {
+        let current = self.current();
+        #[cfg(feature = "federation")]
+        for query in self.queries_for(&current, entity_id) {
+            if let Some(provider) = query.find(entity_id).await? {
+                return Ok(self.fixed.clone().with_identity_provider(held_to(&self.request, provider)).into());
+            }
+        }
+        Ok(current)
+    }
+
+    /// Those of a provider that is trusted now, or that a query service could vouch for.
+    pub(crate) fn profile_names(&self, entity_id: &str) -> Option<ProfileNames> {
+        let current = self.current();
+        #[cfg(feature = "federation")]
+        if let Some(query) = self.queries_for(&current, entity_id).first() {
+            return Some(query.settings_for(entity_id)?.profile_names().clone());
+        }
+        Some(current.identity_provider(entity_id)?.profile_names().clone())
+    }
+
+    pub(crate) fn has_federation(&self) -> bool {
+        let state = self.read();
+        #[cfg(feature = "federation")]
+        if !state.queries.is_empty() {
+            return true;
+        }
+        state.slots.iter().any(|slot| slot.is_federation)
+    }
+
     /// Withdrawn ones count too.
     pub(crate) fn are_several(&self) -> bool {
-        self.state.read().unwrap_or_else(PoisonError::into_inner).taken.len() > 1
+        self.read().taken.len() > 1
     }
 
     /// A provider has one source. With two, withdrawing it from one would bring back the other's older keys.
@@ -70,7 +117,7 @@ impl Providers {
         }
         state.taken.extend(entity_ids.iter().cloned());
         let slot = state.slots.len();
-        state.slots.push(Slot::default());
+        state.slots.push(Slot { is_federation: entity_ids.is_empty(), ..Slot::default() });
         Ok(slot)
     }
 
@@ -78,10 +125,13 @@ impl Providers {
         let providers: Vec<_> = providers.into_iter().map(|provider| held_to(&self.request, provider)).collect();
         let alone = ServiceProvider::new(self.fixed.entity_id(), self.fixed.acs_url());
         let alone = self.fixed.acs_urls().iter().fold(alone, |sp, url| sp.with_acs_url(url));
-        self.report_problems(&providers.iter().cloned().fold(alone, ServiceProvider::with_identity_provider));
+        if self.read().slots.get(slot).is_some_and(|slot| !slot.is_federation) {
+            self.report_problems(&providers.iter().cloned().fold(alone, ServiceProvider::with_identity_provider));
+        }
         let mut state = self.write();
         if let Some(slot) = state.slots.get_mut(slot) {
-            *slot = Slot { providers, stale_at: max_staleness.map(|longest| (self.clock)().saturating_add(longest)) };
+            slot.providers = providers;
+            slot.stale_at = max_staleness.map(|longest| (self.clock)().saturating_add(longest));
         }
         self.rebuild(state);
     }
@@ -99,14 +149,18 @@ impl Providers {
 
     fn rebuild(&self, mut state: RwLockWriteGuard<'_, State>) -> Arc<ServiceProvider> {
         for slot in state.slots.iter_mut().filter(|slot| self.has_passed(slot.stale_at)) {
-            for provider in std::mem::take(slot).providers {
+            slot.stale_at = None;
+            for provider in std::mem::take(&mut slot.providers) {
                 tracing::warn!(
                     provider = provider.entity_id(),
                     "a provider is withdrawn because its metadata is stale"
                 );
             }
         }
-        let followed = state.slots.iter().flat_map(|slot| &slot.providers).cloned();
+        // The last one to be added counts, and so the first federation.
+        let followed = state.slots.iter().rev().flat_map(|slot| slot.providers.iter().map(move |it| (slot, it)));
+        let followed = followed.filter(|(slot, it)| !slot.is_federation || !state.taken.contains(it.entity_id()));
+        let followed = followed.map(|(_, provider)| provider.clone());
         state.current = Arc::new(followed.fold(self.fixed.clone(), ServiceProvider::with_identity_provider));
         state.first_stale_at = state.slots.iter().filter_map(|slot| slot.stale_at).min();
         state.current.clone()
@@ -116,8 +170,53 @@ impl Providers {
         time.is_some_and(|time| time <= (self.clock)())
     }
 
+    fn read(&self) -> RwLockReadGuard<'_, State> {
+        self.state.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn write(&self) -> RwLockWriteGuard<'_, State> {
         self.state.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(feature = "federation")]
+impl Providers {
+    pub(super) fn add_query(
+        &self,
+        source: super::source::MetadataSource,
+        service: (crate::fetch::fetcher::Fetcher, String),
+    ) -> Result<(), Error> {
+        if !source.is_federation() {
+            return Err(error!(
+                Config,
+                "a query service takes no entity IDs; choose among its providers with a filter"
+            ));
+        }
+        self.write().queries.push(Query::new(source, service, self.clock.clone()).into());
+        Ok(())
+    }
+
+    pub(crate) fn has_query(&self) -> bool {
+        !self.read().queries.is_empty()
+    }
+
+    pub(super) fn list(&self, slot: usize, listings: Vec<Listing>) {
+        if let Some(slot) = self.write().slots.get_mut(slot) {
+            slot.listings = listings.into();
+        }
+    }
+
+    /// Those of the fixed and named providers, and then each federation's. One may repeat, or be withdrawn by now.
+    pub(crate) fn listings(&self) -> Vec<Arc<Vec<Listing>>> {
+        let state = self.read();
+        let own = Arc::new(state.taken.iter().map(|id| Listing::plain(id)).collect());
+        [own].into_iter().chain(state.slots.iter().map(|slot| slot.listings.clone())).collect()
+    }
+
+    fn queries_for(&self, current: &ServiceProvider, entity_id: &str) -> Vec<Arc<Query>> {
+        let state = self.read();
+        let is_settled = current.identity_provider(entity_id).is_some() || state.taken.contains(entity_id);
+        if is_settled { Vec::new() } else { state.queries.clone() }
     }
 }
 

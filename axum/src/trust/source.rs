@@ -5,7 +5,7 @@ use std::{fmt, pin::Pin, sync::Arc, time::Duration};
 
 use axum::body::Body;
 use sealwax_saml::c14n::{Quoted, error, trim};
-use sealwax_saml::{Error, ErrorCode, IdentityProvider, Limits, Metadata, MetadataStream, Timestamp, Verifier};
+use sealwax_saml::{Entity, Error, ErrorCode, IdentityProvider, Limits, Metadata, MetadataStream, Timestamp, Verifier};
 
 use super::reading::{self, Content};
 use crate::clock::Clock;
@@ -40,8 +40,11 @@ pub struct MetadataSource {
     configure: Box<dyn Fn(IdentityProvider) -> IdentityProvider + Send + Sync>,
     interval: Duration,
     limits: Option<Limits>,
+    clock_skew: Option<Duration>,
+    #[cfg(feature = "federation")]
+    pub(super) membership: super::federation::Membership,
     max_validity: Option<Duration>,
-    pub(super) refuses_rollback: bool,
+    refuses_rollback: bool,
     pub(super) max_staleness: Option<Duration>,
 }
 
@@ -88,6 +91,9 @@ impl MetadataSource {
             configure: Box::new(|provider| provider),
             interval: Duration::from_secs(60 * 60),
             limits: None,
+            clock_skew: None,
+            #[cfg(feature = "federation")]
+            membership: Default::default(),
             max_validity: None,
             refuses_rollback: false,
             max_staleness: None,
@@ -133,6 +139,11 @@ impl MetadataSource {
         Self { interval, ..self }
     }
 
+    /// Sets how long after its `validUntil` a copy is still read, and each provider's clock skew. The default is 60 seconds.
+    pub fn with_clock_skew(self, skew: Duration) -> Self {
+        Self { clock_skew: Some(skew), ..self }
+    }
+
     /// Replaces [`Limits::metadata`]. A signed copy that is past them cannot be verified, and so is a failed fetch.
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { limits: Some(limits), ..self }
@@ -165,21 +176,63 @@ impl MetadataSource {
         let too_slow = |_| error!(External, "fetching the metadata took over {LONGEST_FETCH:?}");
         let (xml, stream) = tokio::time::timeout(LONGEST_FETCH, self.fetch(&clock)).await.map_err(too_slow)??;
         let read = if self.verifier.is_some() { reading::signed } else { reading::unsigned };
-        unblock(move || read(&xml, stream).map(|metadata| self.judge(metadata, clock()))).await
+        unblock(move || read(&xml, stream).map(|metadata| self.judge(metadata, &self.entity_ids, clock()))).await
+    }
+
+    /// As `load`, for a query's answer. A signed one for another entity has no entry for this one.
+    #[cfg(feature = "federation")]
+    pub(super) async fn read_one(
+        self: Arc<Self>,
+        xml: Vec<u8>,
+        entity_id: String,
+        clock: Clock,
+    ) -> Result<Loaded, Error> {
+        let (stream, named) = (self.stream(Limits::metadata(), clock()).keeping([&entity_id]), [entity_id]);
+        unblock(move || reading::signed(&xml, stream).map(|metadata| self.judge(metadata, &named, clock()))).await
+    }
+
+    /// Whether it names no provider, and takes all.
+    pub(super) fn is_federation(&self) -> bool {
+        #[cfg(feature = "federation")]
+        return self.membership.is_federation && self.entity_ids.is_empty();
+        #[cfg(not(feature = "federation"))]
+        false
+    }
+
+    pub(super) fn check_rollback(&self, last: Option<Timestamp>, loaded: Loaded) -> Result<Loaded, Error> {
+        if let Some(last) = last
+            && loaded.valid_until < Some(last)
+        {
+            let reason =
+                error!(Expired, "the metadata may be rolled back: unlike the last copy, it is not valid until {last}");
+            if self.refuses_rollback {
+                return Err(reason);
+            }
+            tracing::warn!(code = reason.code().as_str(), %reason, "an older copy of metadata is used");
+        }
+        Ok(loaded)
+    }
+
+    fn stream(&self, usual: Limits, now: Timestamp) -> MetadataStream {
+        let limits = self.limits.unwrap_or(usual);
+        let stream = match &self.verifier {
+            Some(verifier) => MetadataStream::signed(verifier, limits, now),
+            None => MetadataStream::unsigned(limits, now),
+        };
+        #[cfg(feature = "federation")]
+        let stream = if self.membership.needs_details() { stream.with_details() } else { stream };
+        self.clock_skew.into_iter().fold(stream, MetadataStream::with_clock_skew)
     }
 
     /// What is still to be read, and the stream to read it with.
     async fn fetch(&self, clock: &Clock) -> Result<(Vec<u8>, MetadataStream), Error> {
         let content = (self.fetch)().await?;
-        let limits = self.limits.unwrap_or(match content {
+        let limits = match content {
             // It is in memory already, so one entity's large token need not stop the others.
             Content::Whole(_) => Limits::metadata().with_token_bytes(usize::MAX),
             Content::Streamed(_) => Limits::metadata(),
-        });
-        let stream = match &self.verifier {
-            Some(verifier) => MetadataStream::signed(verifier, limits, clock()),
-            None => MetadataStream::unsigned(limits, clock()),
         };
+        let stream = self.stream(limits, clock());
         let stream = if self.entity_ids.is_empty() { stream } else { stream.keeping(&self.entity_ids) };
         Ok(match content {
             Content::Whole(xml) => (xml, stream),
@@ -187,35 +240,44 @@ impl MetadataSource {
         })
     }
 
-    fn judge(&self, metadata: Result<Metadata, Error>, now: Timestamp) -> Loaded {
+    fn judge(&self, metadata: Result<Metadata, Error>, named: &[String], now: Timestamp) -> Loaded {
         let wait = self.max_staleness.map_or(self.interval, |longest| self.interval.min(longest / 2));
-        let mut loaded =
-            Loaded { providers: Vec::new(), faults: Vec::new(), valid_until: None, is_usable: false, wait };
+        let mut loaded = Loaded { wait, ..Loaded::default() };
         let outcome = match metadata {
             Err(fault) => {
                 let is_expired = fault.code() == ErrorCode::Expired;
                 loaded.valid_until = Some(if is_expired { now } else { Timestamp::from_unix_seconds(i64::MAX) });
                 Err(fault)
             }
-            Ok(metadata) => self.take_providers(&metadata, &mut loaded, now),
+            Ok(metadata) => self.take_providers(&metadata, named, &mut loaded, now),
         };
         loaded.is_usable = outcome.is_ok();
         loaded.faults.extend(outcome.err());
         loaded
     }
 
-    fn take_providers(&self, metadata: &Metadata, loaded: &mut Loaded, now: Timestamp) -> Result<(), Error> {
+    fn take_providers(
+        &self,
+        metadata: &Metadata,
+        named: &[String],
+        loaded: &mut Loaded,
+        now: Timestamp,
+    ) -> Result<(), Error> {
         loaded.valid_until = metadata.valid_until();
         self.max_validity.map_or(Ok(()), |longest| metadata.check_valid_until(longest, now))?;
         loaded.wait_at_most(metadata.cache_duration(), metadata.valid_until(), now);
-        let only = (self.pins_first_provider && self.entity_ids.is_empty()).then(|| metadata.only_identity_provider());
+        #[cfg(feature = "federation")]
+        if self.is_federation() && named.is_empty() {
+            self.take_members(metadata, loaded);
+        }
+        let only = (self.pins_first_provider && named.is_empty()).then(|| metadata.only_identity_provider());
         let only = only.transpose()?.map(|entity| entity.entity_id());
-        for id in self.entity_ids.iter().map(String::as_str).chain(only) {
+        for id in named.iter().map(String::as_str).chain(only) {
             let entity = metadata.entity(id);
             if let Some(role) = entity.as_ref().ok().and_then(|entity| entity.identity_provider()) {
                 loaded.wait_at_most(role.cache_duration(), role.valid_until(), now);
             }
-            match entity.and_then(IdentityProvider::from_metadata).and_then(|provider| self.configured(provider)) {
+            match entity.and_then(|entity| self.provider_of(entity)) {
                 Ok(provider) => loaded.providers.push(provider),
                 Err(fault) => loaded.faults.push(fault),
             }
@@ -223,8 +285,16 @@ impl MetadataSource {
         Ok(())
     }
 
+    pub(super) fn provider_of(&self, entity: &Entity) -> Result<IdentityProvider, Error> {
+        #[cfg(feature = "federation")]
+        let provider = self.membership.admit(entity)?;
+        #[cfg(not(feature = "federation"))]
+        let provider = IdentityProvider::from_metadata(entity)?;
+        self.configured(self.clock_skew.into_iter().fold(provider, IdentityProvider::with_clock_skew))
+    }
+
     /// A panic in the caller's function must not leave the earlier entry in place.
-    fn configured(&self, provider: IdentityProvider) -> Result<IdentityProvider, Error> {
+    pub(super) fn configured(&self, provider: IdentityProvider) -> Result<IdentityProvider, Error> {
         let panicked = error!(External, "configuring {} panicked", Quoted::new(provider.entity_id()));
         catch_unwind(AssertUnwindSafe(|| (self.configure)(provider))).map_err(|_| panicked)
     }
@@ -237,8 +307,11 @@ impl fmt::Debug for MetadataSource {
 }
 
 /// What an authentic copy says.
+#[derive(Default)]
 pub(super) struct Loaded {
     pub(super) providers: Vec<IdentityProvider>,
+    #[cfg(feature = "federation")]
+    pub(super) listings: Vec<super::federation::directory::Listing>,
     /// Why the others are missing.
     pub(super) faults: Vec<Error>,
     /// The root's. For a copy that cannot be read, the latest that it can be.

@@ -109,6 +109,10 @@ pub(super) async fn serve(mut stream: Box<dyn Stream>, handler: Handler, request
     while !request.ends_with("\r\n\r\n") {
         request.push(stream.read_u8().await.unwrap().into());
     }
+    let length = request.lines().find_map(|line| line.strip_prefix("content-length: "));
+    let mut body = vec![0; length.map_or(0, |it| it.parse().unwrap())];
+    stream.read_exact(&mut body).await.unwrap();
+    request.push_str(str::from_utf8(&body).unwrap());
     let answer = handler(&request);
     requests.lock().unwrap().push(request);
     // The client may hang up at any point.

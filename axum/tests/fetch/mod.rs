@@ -2,8 +2,14 @@
 
 mod addresses;
 mod answers;
+#[cfg(feature = "artifact")]
+mod artifacts;
+#[cfg(feature = "federation")]
+mod federation;
 mod following;
 mod internet;
+#[cfg(feature = "federation")]
+mod queries;
 
 use std::sync::Arc;
 

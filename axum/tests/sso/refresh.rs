@@ -91,7 +91,7 @@ async fn the_last_good_copy_is_used_until_it_expires_and_refreshing_goes_on() {
         assert_eq!(log_in(&world, "idp").await.location(), "/");
     }
     assert_eq!(server.fetches(), 6);
-    pass(&world, 1).await;
+    pass(&world, 2).await;
     log_in(&world, "idp").await.assert_refused(400, Expired);
     server.serve(Ok(metadata(&world, IDP, "idp").to_xml().unwrap()));
     pass(&world, 1).await;

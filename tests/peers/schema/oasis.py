@@ -11,7 +11,7 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,9 +42,10 @@ class Fault(NamedTuple):
     message: str
 
 
-def oasis_faults(files: Sequence[Path]) -> dict[Path, list[Fault]]:
-    """The faults of each file under the SAML 2.0 and 1.1 schemas. A valid file has none."""
-    imports = "".join(f'<import namespace="{uri}" schemaLocation="{path}"/>' for uri, path in OASIS_SCHEMAS.items())
+def oasis_faults(files: Sequence[Path], extensions: Mapping[str, Path] = {}) -> dict[Path, list[Fault]]:
+    """The faults of each file under the SAML 2.0 and 1.1 schemas, and any others by namespace. A valid file has none."""
+    schemas = {**OASIS_SCHEMAS, **extensions}
+    imports = "".join(f'<import namespace="{uri}" schemaLocation="{path}"/>' for uri, path in schemas.items())
     rewrites = "".join(
         f'<rewriteSystem systemIdStartString="{folder}" rewritePrefix="{XMLTOOLING}/"/>' for folder in W3C_FOLDERS
     )

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from peers.sso.servers import IDP_ID, KEYS, Lab, Reply, expect, free_port, request
 
+TLS = KEYS.parents[1] / "axum/tests/tls"
 HOME = Path("/usr/share/simplesamlphp")
 REDIRECT = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect"
 POST = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST"
@@ -26,12 +27,14 @@ class Exchange:
     cookies: str
     body: bytes
     reply: Reply
+    has_certificate: bool
 
 
 class Front:
     """Ends TLS, sends each host's requests to its servers in turn, and records them."""
 
-    def __init__(self, lab: Lab) -> None:
+    def __init__(self, lab: Lab, client: Path | None = None) -> None:
+        """It asks for the certificate `client`, and records who shows it."""
         self.servers: dict[str, cycle[int]] = {}
         self.exchanges: list[Exchange] = []
         front = self
@@ -44,11 +47,13 @@ class Front:
                 port, body = next(front.servers[host]), self.rfile.read(int(self.headers["Content-Length"] or 0))
                 reply = request(port, self.command, self.path, body or None, dict(self.headers))
                 cookies = self.headers["Cookie"] or ""
-                front.exchanges.append(Exchange(host, port, self.command, self.path, cookies, body, reply))
+                shown = bool(self.connection.getpeercert())
+                front.exchanges.append(Exchange(host, port, self.command, self.path, cookies, body, reply, shown))
                 self.send_response_only(reply.status)
                 for name, value in reply.headers.items():
-                    if name.lower() not in ("connection", "transfer-encoding"):
+                    if name.lower() not in ("connection", "content-length", "transfer-encoding"):
                         self.send_header(name, value)
+                self.send_header("Content-Length", str(len(reply.body)))
                 self.end_headers()
                 self.wfile.write(reply.body)
 
@@ -63,11 +68,11 @@ class Front:
             def handle_error(self, request: object, client_address: object) -> None:
                 """A browser drops connections that it opened ahead of need."""
 
-        pem = lab.folder / "front.pem"
-        make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -days 1"
-        subprocess.run([*make.split(), "-keyout", pem, "-out", pem], check=True, capture_output=True)
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        context.load_cert_chain(pem)
+        context.load_cert_chain(TLS / "server.crt", TLS / "server.key")
+        if client:
+            context.load_verify_locations(client)
+            context.verify_mode = ssl.CERT_OPTIONAL
         listener = Listener(("127.0.0.1", 0), Handler)
         listener.socket = context.wrap_socket(listener.socket, server_side=True, do_handshake_on_connect=False)
         self.port = listener.server_port
@@ -85,9 +90,9 @@ class Front:
 
 
 class SimpleSamlPhp:
-    def __init__(self, lab: Lab, front: Front | None) -> None:
+    def __init__(self, lab: Lab, front: Front | None, host: str = "idp.test", artifacts: bool = False) -> None:
         port = free_port()
-        self.url = front.url("idp.test") if front else f"http://idp.test:{port}"
+        self.url = front.url(host) if front else f"http://{host}:{port}"
         self.folder = lab.folder / f"simplesamlphp-{port}"
         self.applications: dict[str, object] = {}
         self.folder.mkdir()
@@ -104,17 +109,21 @@ class SimpleSamlPhp:
             "session.cookie.samesite": "None" if front else "Lax",
             "trusted.url.domains": None,
         }
+        if artifacts:
+            config |= {"store.type": "sql", "store.sql.dsn": f"sqlite:{self.folder}/store.sqlite"}
         hosted = {"host": "__DEFAULT__", "privatekey": "idp.key", "certificate": "idp.crt", "auth": "users"}
+        in_federation = {"saml20.sendartifact": artifacts, "scope": ["idp.test"]}
+        alice = {"uid": "alice", "eduPersonPrincipalName": ["alice@idp.test", "alice@another.test"]}
         hosted_bindings = dict.fromkeys(["SingleSignOnServiceBinding", "SingleLogoutServiceBinding"], (REDIRECT, POST))
         self.write("config", "config", config)
-        self.write("authsources", "config", {"users": {"0": "exampleauth:UserPass", "alice:secret": {"uid": "alice"}}})
-        self.write("saml20-idp-hosted", "metadata", {IDP_ID: hosted | hosted_bindings})
+        self.write("authsources", "config", {"users": {"0": "exampleauth:UserPass", "alice:secret": alice}})
+        self.write("saml20-idp-hosted", "metadata", {IDP_ID: hosted | hosted_bindings | in_federation})
         (behind_front := self.folder / "https.php").write_text("<?php $_SERVER['HTTPS'] = 'on';" if front else "")
         options = ["-d", f"auto_prepend_file={behind_front}", "-d", "opcache.enable=0"]
         command = ["php", *options, "-S", f"127.0.0.1:{port}", "-t", str(HOME / "www")]
         lab.server("simplesamlphp", command, port, SIMPLESAMLPHP_CONFIG_DIR=str(self.folder))
         if front:
-            front.serve("idp.test", port)
+            front.serve(host, port)
 
         metadata = request(port, "GET", "/saml2/idp/metadata.php")
         expect(metadata.status, 200, "SimpleSAMLphp's metadata")

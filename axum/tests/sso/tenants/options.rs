@@ -71,7 +71,7 @@ async fn given_metadata_that_has_expired_stops_logins_but_not_sessions_or_our_me
     let provider = Provider::from_metadata(metadata(IDP, "idp").replace("Name='all'", &end)).unwrap();
     saas.set("acme", &customer(provider.allowing_unsolicited())).await;
     let mut surfer = saas.admitted("acme", &Written { email: "a@example.org", ..saas.alice() }).await;
-    saas.clock.advance(minutes(5));
+    saas.clock.advance(minutes(6));
     for node in [&saas, &saas.another_node(|builder| builder)] {
         surfer.at(node).get("acme", "/saml/login").await.assert_refused(400, ErrorCode::Expired);
         assert!(node.try_login("acme", &saas.alice()).await.refusal.is_some());

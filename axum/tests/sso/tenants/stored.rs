@@ -34,6 +34,7 @@ fn the_sample_with_every_opt_in_means_what_it_meant() {
         .with_clock_skew(minutes(2))
         .and_then(|it| it.with_max_assertion_age(minutes(15)))
         .unwrap()
+        .banning(["aes128-cbc".parse().unwrap(); 2])
         .enforcing_certificate_dates()
         .requiring_signature_on(SignedPart::Both)
         .requiring_encryption()

@@ -246,7 +246,7 @@ async fn the_fetcher_asks_whether_a_copy_has_changed_and_an_unchanged_one_is_jud
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let (port, statuses) = (listener.local_addr().unwrap().port(), Arc::new(Mutex::new(Vec::new())));
     let saas = Saas::with(BY_HOST, |it| it.with_fetcher(sealwax_axum::Fetcher::new().allowing_loopback_http(port)));
-    let end = format!("validUntil='{}'", saas.clock.now().saturating_add(minutes(150)));
+    let end = format!("validUntil='{}'", saas.clock.now().saturating_add(minutes(149)));
     let (xml, seen) = (metadata(IDP, "idp").replace("Name='all'", &end), statuses.clone());
     let serve = async move |headers: HeaderMap| {
         let status =
