@@ -68,6 +68,10 @@ mod workers;
 #[cfg(test)]
 #[path = "../tests/model/mod.rs"]
 mod model;
+
+#[cfg(all(doctest, feature = "artifact", feature = "federation", feature = "private-key"))]
+#[doc = include_str!("../../docs/federation.md")]
+struct Manual;
 #[cfg(test)]
 extern crate self as sealwax_axum;
 
