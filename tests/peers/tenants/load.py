@@ -34,7 +34,7 @@ def processor_seconds(node: Server) -> float:
 
 def run_round(lab: Lab, node: Server, number: int, logins: int, tally: Tally) -> None:
     arguments = [PATTERN, IDP_ID, KEYS / "idp.key", number, logins, CONNECTIONS, node.port]
-    command, before = [lab.binaries / "examples/sso-load", *map(str, arguments)], processor_seconds(node)
+    command, before = [str(lab.binaries / "examples/sso-load"), *map(str, arguments)], processor_seconds(node)
     output = subprocess.check_output(command, timeout=300, env={"TENANTS": node.env["TENANTS"]})
     tally.logins += logins
     tally.seconds += float(output.split()[0])
