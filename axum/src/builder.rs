@@ -151,6 +151,9 @@ pub(crate) fn assemble(
     if let Some(certificate) = settings.signing_key.as_ref().and_then(|key| key.public_key().certificate()) {
         metadata = metadata.with_signing_certificate(certificate.clone()).with_signed_requests();
     }
+    if settings.request.subject().is_some() {
+        return Err(error!(Config, "the request is made for every user, so it cannot name a Subject"));
+    }
     #[cfg(feature = "federation")]
     if settings.discovery.is_some() {
         let origins: std::collections::BTreeSet<_> = site.consumers.iter().map(|it| &it.origin).collect();

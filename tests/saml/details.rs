@@ -77,7 +77,10 @@ fn all_that_is_written_reads_back() {
 
 #[test]
 fn details_that_the_schemas_forbid_are_not_written() {
-    let edits: [fn(&mut Details); 7] = [
+    let edits: [fn(&mut Details); 10] = [
+        |it| it.scopes[0].value.clear(),
+        |it| it.display_names[0].text = " ".into(),
+        |it| it.contacts[0].emails[0].clear(),
         |it| it.error_url = Some("javascript:alert(1)".into()),
         |it| it.logos[0].url = "data:text/html,x".into(),
         |it| it.logos[0].width = 0,
@@ -164,6 +167,17 @@ fn an_assertion_or_repeated_foreign_ids_disable_no_entity_and_say_nothing() {
 }
 
 #[test]
+fn an_entity_that_would_take_too_much_to_hold_is_left_out_alone() {
+    let contacts = "<ContactPerson contactType='other'/>".repeat(6000);
+    let greedy =
+        edit(&entity(OTHER_IDP, "other", ""), "</EntityDescriptor>", &format!("{contacts}</EntityDescriptor>"));
+    let stream = MetadataStream::unsigned(Limits::message(), now()).with_details();
+    let metadata = in_chunks(stream, group("", &(greedy + &extended("", ""))).as_bytes(), 9999).unwrap();
+    assert_eq!(metadata.entities()[0].problems()[0].code(), ErrorCode::Limit);
+    assert_eq!(Vec::from_iter(metadata.entities().iter().map(|it| it.identity_provider().is_some())), [false, true]);
+}
+
+#[test]
 fn metadata_ends_a_clock_skew_after_its_valid_until() {
     let xml = edit(&extended("", ""), " entityID", " validUntil='2026-03-01T12:00:30Z' entityID");
     let provider = IdentityProvider::from_metadata(&read(&xml).unwrap().entities()[0]).unwrap();
@@ -181,7 +195,7 @@ fn the_number_of_keys_is_a_setting() {
     let xml = extended("", "");
     let key = element(&xml, "KeyDescriptor");
     let three = ["idp", "sp", "other"].map(|name| element(&entity(IDP, name, ""), "KeyDescriptor").to_owned()).concat();
-    for (most, kept) in [(1, 2), (usize::MAX, 3)] {
+    for (most, kept) in [(2, 2), (usize::MAX, 3)] {
         let stream = MetadataStream::unsigned(Limits::message(), now()).with_most_keys(most);
         let metadata = in_chunks(stream, edit(&xml, key, &three).as_bytes(), 999).unwrap();
         assert_eq!(metadata.entities()[0].identity_provider().unwrap().signing_certificates().len(), kept);

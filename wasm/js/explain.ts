@@ -95,10 +95,8 @@ const explainOptions = fields({
  * It has no replay check and takes missing settings from the message, so never log anyone in by it.
  */
 export function explain(pasted: string | Uint8Array, options?: ExplainOptions): Explanation {
-  const { certificates, metadata, allow, ban, entityId, acsUrl, decryptionKeys, password, limits, now } = explainOptions(
-    options,
-    "options",
-  );
+  const { certificates, metadata, allow, ban, entityId, acsUrl, decryptionKeys, password, limits, now } =
+    explainOptions(options, "options");
   const json = call((lend) => {
     const inquiry = lend(new Inquiry(fill(lend(new Trust()), certificates, allow, ban), entityId, acsUrl ?? []));
     if (metadata !== undefined) inquiry.set_metadata(lend(metadataInput(metadata, limits)), now);

@@ -75,7 +75,16 @@ async function* chunksOf(input: unknown): AsyncIterable<unknown> {
 
 function start({ certificates, entityIds, allow, ban, limits, clockSkewSeconds, now }: Reading): Owner<MetadataReader> {
   const create = (): MetadataReader =>
-    call((lend) => new MetadataReader(fill(lend(new Trust()), certificates ?? [], allow, ban), entityIds, limits, clockSkewSeconds, now));
+    call(
+      (lend) =>
+        new MetadataReader(
+          fill(lend(new Trust()), certificates ?? [], allow, ban),
+          entityIds,
+          limits,
+          clockSkewSeconds,
+          now,
+        ),
+    );
   return new Owner(create, () => undefined);
 }
 

@@ -49,7 +49,13 @@ export interface Verified {
   signature: SignatureDetails;
 }
 
-const verifierOptions = fields({ certificates: list(keyData, 1), allow: allows, ban: list(name), idAttributes: list(name), limits });
+const verifierOptions = fields({
+  certificates: list(keyData, 1),
+  allow: allows,
+  ban: list(name),
+  idAttributes: list(name),
+  limits,
+});
 const oneElement = fields({ signed: optional(name), signature: optional(name) });
 const severalElements = fields({ signed: list(name, 1), signature: name });
 

@@ -31,7 +31,8 @@ test("a value outside the provider's scopes is left out and reported", async () 
   assert.deepEqual((await logIn({ checkScopes: true }, own)).attributes["subject-id"], ["a@example.org"]);
   const login = await logIn({ checkScopes: true }, foreign);
   assert.deepEqual([login.attributes["subject-id"], login.out_of_scope[0]?.name], [undefined, "subject-id"]);
-  for (const policy of [{}, { scopes: ["other.edu"] }]) assert.deepEqual((await logIn(policy, foreign)).out_of_scope, []);
+  for (const policy of [{}, { scopes: ["other.edu"] }])
+    assert.deepEqual((await logIn(policy, foreign)).out_of_scope, []);
 });
 
 test("a login tells its cipher, and any algorithm can be banned", async () => {

@@ -25,7 +25,11 @@ pub(crate) fn router<S: Clone + Send + Sync + 'static>(app: &App) -> Router<S> {
     let consumers = consumers.iter().map(|consumer| &consumer.path).collect();
     let acs = post(take_login);
     #[cfg(feature = "artifact")]
-    let acs = if app.settings.resolver.is_some() { acs.get(take_artifact) } else { acs };
+    let acs = match app.settings.resolver {
+        // A link checker's HEAD must not use the artifact up.
+        Some(_) => acs.get(take_artifact).head(StatusCode::METHOD_NOT_ALLOWED),
+        None => acs,
+    };
     at([login, finish, logout, metadata], (consumers, acs), app.settings.signing_key.as_ref().map(|_| slo))
 }
 

@@ -1,6 +1,6 @@
 //! What is stored, as JSON with a version. `tests/stored` has a sample of each, which every release must read.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::{Error, PendingRequest, Timestamp};
@@ -51,6 +51,9 @@ pub(crate) struct StoredLogin {
     pub(crate) session_indexes: Vec<String>,
     #[serde(alias = "authn_class", deserialize_with = "list_or_one")]
     pub(crate) authn_classes: Vec<String>,
+    /// By field, for a provider from a query service, whose settings another node may not have.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) profile_names: Option<BTreeMap<String, Vec<String>>>,
     #[serde(with = "time")]
     pub(crate) expires_at: Timestamp,
 }
@@ -122,6 +125,15 @@ pub(crate) struct StoredTerm {
     pub(crate) expires_at: Timestamp,
 }
 
+/// A query service's signed answer, under the entity ID of a provider that has logins. It is verified on each use.
+#[cfg(feature = "federation")]
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredEntry {
+    pub(crate) base64: String,
+    #[serde(with = "time")]
+    pub(crate) expires_at: Timestamp,
+}
+
 impl Record for Pending {
     const KIND: &'static str = PENDING;
     const VERSION: u8 = 1;
@@ -153,6 +165,8 @@ records!(
     StoredSession = "session" 1,
     StoredTerm = "term" 1 outlasts true
 );
+#[cfg(feature = "federation")]
+records!(StoredEntry = "entry" 1);
 
 #[derive(Serialize, Deserialize)]
 enum Versioned<R> {
@@ -234,6 +248,9 @@ mod tests {
         assert_stable::<Pending>(include_str!("../../tests/stored/pending-v1.json"));
         assert_stable::<Arrival>(include_str!("../../tests/stored/arrival-v1.json"));
         assert_stable::<StoredLogin>(include_str!("../../tests/stored/login-v2.json"));
+        assert_stable::<StoredLogin>(include_str!("../../tests/stored/login-queried-v2.json"));
+        #[cfg(feature = "federation")]
+        assert_stable::<StoredEntry>(include_str!("../../tests/stored/entry-v1.json"));
         assert_stable::<LoginSummary>(include_str!("../../tests/stored/login-summary-v2.json"));
         assert_stable::<Leaving>(include_str!("../../tests/stored/leaving-v1.json"));
         assert_stable::<PastLogout>(include_str!("../../tests/stored/logout-v1.json"));

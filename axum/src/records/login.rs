@@ -1,7 +1,7 @@
 //! From a login to its records, and the groups in which a logout finds it.
 
 use sealwax_saml::c14n::trim;
-use sealwax_saml::{Login, NameId, Timestamp};
+use sealwax_saml::{Login, NameId, ProfileNames, Timestamp};
 
 use super::formats::{LoginSummary, StoredAttribute, StoredLogin, StoredNameId};
 use crate::secret::hash;
@@ -51,7 +51,13 @@ impl StoredLogin {
         });
         let authn_classes = login.assertion().authn_statements().iter().filter_map(|it| owned(it.class())).collect();
         let LoginSummary { id, issuer, name_id, session_indexes, expires_at, .. } = summary;
-        Self { id, issuer, name_id, attributes: attributes.collect(), session_indexes, authn_classes, expires_at }
+        let attributes = attributes.collect();
+        Self { id, issuer, name_id, attributes, session_indexes, authn_classes, profile_names: None, expires_at }
+    }
+
+    pub(crate) fn profile_names(&self) -> Option<ProfileNames> {
+        let mut fields = self.profile_names.as_ref()?.iter();
+        fields.try_fold(ProfileNames::new(), |all, (field, names)| Some(all.with(field.parse().ok()?, names)))
     }
 
     pub(crate) fn groups(&self) -> Vec<String> {

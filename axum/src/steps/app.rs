@@ -93,7 +93,14 @@ impl App {
     /// A logout grants nothing, so it goes on with a copy that is overdue.
     pub(super) async fn trusted_for_logout(&self, provider: &str) -> Result<Arc<ServiceProvider>, Error> {
         let overdue = || Some(self.service_provider()).filter(|sp| sp.identity_provider(provider).is_some());
-        self.trusted(provider).await.or_else(|fault| overdue().ok_or(fault))
+        let trusted = self.trusted(provider).await.or_else(|fault| overdue().ok_or(fault));
+        #[cfg(feature = "federation")]
+        if !trusted.as_ref().is_ok_and(|sp| sp.identity_provider(provider).is_some())
+            && let Some(sp) = super::queried::last_seen(self, provider).await?
+        {
+            return Ok(sp);
+        }
+        trusted
     }
 
     pub(crate) fn why_no_provider(&self) -> Error {

@@ -17,8 +17,9 @@ const LONGEST_EXCHANGE: Duration = Duration::from_secs(10);
 
 pub(crate) struct Resolver {
     fetcher: Fetcher,
-    /// By URL, so that one service that hangs holds up no other.
+    /// By provider, so that one service that hangs holds up no other. Unsolicited artifacts share one.
     places: ByName<Places>,
+    all_places: Semaphore,
 }
 
 /// Anyone can make an artifact up, and each costs a signature and a connection.
@@ -32,7 +33,7 @@ impl Default for Places {
 
 impl Resolver {
     pub(crate) fn new(fetcher: Fetcher) -> Self {
-        Self { fetcher: fetcher.within(LONGEST_EXCHANGE), places: ByName::default() }
+        Self { fetcher: fetcher.within(LONGEST_EXCHANGE), places: ByName::default(), all_places: Semaphore::new(256) }
     }
 }
 
@@ -61,12 +62,13 @@ pub(crate) async fn resolve(app: &App, artifact: Artifact) -> Result<Received, E
         Err(fault) if fault.code() == ErrorCode::InResponseTo => None,
         Err(fault) => return Err(fault),
     };
-    let (sp, now) = (app.trusted(pending.as_ref().map_or("", PendingRequest::peer)).await?, app.now());
+    let provider = pending.as_ref().map_or("", PendingRequest::peer);
+    let (sp, now, places) = (app.trusted(provider).await?, app.now(), resolver.places.get(provider));
     let resolve = app.workers.run(move || sp.resolve_artifact(&artifact, pending.as_ref(), now, &SystemRandom)).await?;
 
-    let places = resolver.places.get(resolve.url());
-    let Ok(Ok(_place)) = tokio::time::timeout(LONGEST_QUEUE, places.0.acquire()).await else {
-        return Err(error!(External, "too many of this provider's artifacts are being resolved; try again"));
+    let turn = async { (places.0.acquire().await, resolver.all_places.acquire().await) };
+    let Ok(_places) = tokio::time::timeout(LONGEST_QUEUE, turn).await else {
+        return Err(error!(External, "too many artifacts are being resolved; try again"));
     };
     let (xml, resolve) = app.workers.run(move || Ok((resolve.sign(&*key)?, resolve))).await?;
     let answer = resolver.fetcher.post_soap(resolve.url(), xml, app.settings.body_limit).await?;

@@ -139,6 +139,8 @@ async fn keep(app: &App, login: &Login) -> Result<(String, Option<String>), Erro
         tenancy.check_is_not_ended(login)?;
         tenancy.term.keep(&app.records, app.settings.session_lifetime).await?;
     }
+    #[cfg(feature = "federation")]
+    let stored = super::queried::keep_provider(app, stored).await?;
     app.records.put_login(&stored, &summary, group.as_deref(), app.settings.body_limit / 2).await?;
     // A logout writes and then reads too, so one of the two always sees the other.
     if let Some(group) = &group

@@ -5,5 +5,7 @@ pub(crate) mod app;
 pub(crate) mod artifact;
 pub(crate) mod login;
 pub(crate) mod logout;
+#[cfg(feature = "federation")]
+mod queried;
 pub(crate) mod tenancy;
 pub(crate) mod visitor;

@@ -50,7 +50,8 @@ impl Visitor<'_> {
         }
         // The usual names may be ones that the provider's settings ruled out.
         let names = tenancy.map(|it| it.profile_names.clone());
-        let names = names.or_else(|| self.app.providers.profile_names(&login.issuer));
+        let names = names.or_else(|| Some(sp.identity_provider(&login.issuer)?.profile_names().clone()));
+        let names = names.or_else(|| login.profile_names());
         let tenant = tenancy.map(|it| (it.name.as_str(), it.id.as_str()));
         let user = User::from_stored(login, names.unwrap_or_else(ProfileNames::none), sp.entity_id(), tenant);
         tenancy.is_none_or(|it| it.check_email(user.profile()).is_ok()).then_some(user)

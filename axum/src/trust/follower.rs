@@ -112,7 +112,9 @@ impl Follower {
             false => (loaded.wait.min(self.wait_while_withdrawn), self.wait_while_withdrawn.saturating_mul(2)),
         };
         #[cfg(feature = "federation")]
-        providers.list(self.slot, loaded.listings);
+        if loaded.is_usable {
+            providers.list(self.slot, loaded.listings, loaded.members);
+        }
         providers.replace(self.slot, loaded.providers, self.source.max_staleness);
     }
 }

@@ -1,11 +1,11 @@
 //! The providers that are trusted now: the fixed ones, and each source's.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Duration;
 
 use sealwax_saml::c14n::{Quoted, error};
-use sealwax_saml::{AuthnRequest, Error, IdentityProvider, ProfileNames, ServiceProvider, Timestamp};
+use sealwax_saml::{AuthnRequest, Error, IdentityProvider, ServiceProvider, Timestamp};
 
 #[cfg(feature = "federation")]
 use super::federation::{directory::Listing, query::Query};
@@ -39,8 +39,17 @@ struct Slot {
     stale_at: Option<Timestamp>,
     /// It reserves no entity ID.
     is_federation: bool,
+    /// A federation's members, with those that are broken or stale. No later source stands in for them.
+    members: HashSet<String>,
     #[cfg(feature = "federation")]
     listings: Arc<Vec<Listing>>,
+}
+
+impl State {
+    /// Whether it is fixed or named, or a member in one of the first `slots`.
+    fn is_claimed(&self, entity_id: &str, slots: usize) -> bool {
+        self.taken.contains(entity_id) || self.slots.iter().take(slots).any(|slot| slot.members.contains(entity_id))
+    }
 }
 
 impl Providers {
@@ -76,22 +85,12 @@ impl Providers {
     pub(crate) async fn including(&self, entity_id: &str) -> Result<Arc<ServiceProvider>, Error> {
         let current = self.current();
         #[cfg(feature = "federation")]
-        for query in self.queries_for(&current, entity_id) {
+        for query in self.queries_for(entity_id) {
             if let Some(provider) = query.find(entity_id).await? {
-                return Ok(self.fixed.clone().with_identity_provider(held_to(&self.request, provider)).into());
+                return Ok(self.beside_the_fixed(provider));
             }
         }
         Ok(current)
-    }
-
-    /// Those of a provider that is trusted now, or that a query service could vouch for.
-    pub(crate) fn profile_names(&self, entity_id: &str) -> Option<ProfileNames> {
-        let current = self.current();
-        #[cfg(feature = "federation")]
-        if let Some(query) = self.queries_for(&current, entity_id).first() {
-            return Some(query.settings_for(entity_id)?.profile_names().clone());
-        }
-        Some(current.identity_provider(entity_id)?.profile_names().clone())
     }
 
     pub(crate) fn has_federation(&self) -> bool {
@@ -157,10 +156,11 @@ impl Providers {
                 );
             }
         }
-        // The last one to be added counts, and so the first federation.
-        let followed = state.slots.iter().rev().flat_map(|slot| slot.providers.iter().map(move |it| (slot, it)));
-        let followed = followed.filter(|(slot, it)| !slot.is_federation || !state.taken.contains(it.entity_id()));
-        let followed = followed.map(|(_, provider)| provider.clone());
+        let followed = state.slots.iter().enumerate().flat_map(|(place, slot)| {
+            let state = &*state;
+            slot.providers.iter().filter(move |it| !slot.is_federation || !state.is_claimed(it.entity_id(), place))
+        });
+        let followed = followed.cloned();
         state.current = Arc::new(followed.fold(self.fixed.clone(), ServiceProvider::with_identity_provider));
         state.first_stale_at = state.slots.iter().filter_map(|slot| slot.stale_at).min();
         state.current.clone()
@@ -200,9 +200,9 @@ impl Providers {
         !self.read().queries.is_empty()
     }
 
-    pub(super) fn list(&self, slot: usize, listings: Vec<Listing>) {
+    pub(super) fn list(&self, slot: usize, listings: Vec<Listing>, members: HashSet<String>) {
         if let Some(slot) = self.write().slots.get_mut(slot) {
-            slot.listings = listings.into();
+            (slot.listings, slot.members) = (listings.into(), members);
         }
     }
 
@@ -213,10 +213,29 @@ impl Providers {
         [own].into_iter().chain(state.slots.iter().map(|slot| slot.listings.clone())).collect()
     }
 
-    fn queries_for(&self, current: &ServiceProvider, entity_id: &str) -> Vec<Arc<Query>> {
+    /// A query service's provider that this node holds, with the answer that it came from.
+    pub(crate) fn queried(&self, entity_id: &str) -> Option<(IdentityProvider, Arc<[u8]>)> {
+        self.queries_for(entity_id).iter().find_map(|query| query.held(entity_id))
+    }
+
+    /// As `including`, from an earlier answer of a query service.
+    pub(crate) async fn restored(&self, entity_id: &str, xml: Arc<[u8]>) -> Option<Arc<ServiceProvider>> {
+        for query in self.queries_for(entity_id) {
+            if let Some(provider) = query.read(entity_id, xml.clone()).await.ok().and_then(|mut it| it.providers.pop())
+            {
+                return Some(self.beside_the_fixed(provider));
+            }
+        }
+        None
+    }
+
+    fn beside_the_fixed(&self, provider: IdentityProvider) -> Arc<ServiceProvider> {
+        self.fixed.clone().with_identity_provider(held_to(&self.request, provider)).into()
+    }
+
+    fn queries_for(&self, entity_id: &str) -> Vec<Arc<Query>> {
         let state = self.read();
-        let is_settled = current.identity_provider(entity_id).is_some() || state.taken.contains(entity_id);
-        if is_settled { Vec::new() } else { state.queries.clone() }
+        if state.is_claimed(entity_id, usize::MAX) { Vec::new() } else { state.queries.clone() }
     }
 }
 

@@ -183,7 +183,7 @@ impl MetadataSource {
     #[cfg(feature = "federation")]
     pub(super) async fn read_one(
         self: Arc<Self>,
-        xml: Vec<u8>,
+        xml: Arc<[u8]>,
         entity_id: String,
         clock: Clock,
     ) -> Result<Loaded, Error> {
@@ -294,7 +294,7 @@ impl MetadataSource {
     }
 
     /// A panic in the caller's function must not leave the earlier entry in place.
-    pub(super) fn configured(&self, provider: IdentityProvider) -> Result<IdentityProvider, Error> {
+    fn configured(&self, provider: IdentityProvider) -> Result<IdentityProvider, Error> {
         let panicked = error!(External, "configuring {} panicked", Quoted::new(provider.entity_id()));
         catch_unwind(AssertUnwindSafe(|| (self.configure)(provider))).map_err(|_| panicked)
     }
@@ -312,6 +312,9 @@ pub(super) struct Loaded {
     pub(super) providers: Vec<IdentityProvider>,
     #[cfg(feature = "federation")]
     pub(super) listings: Vec<super::federation::directory::Listing>,
+    /// Those of a federation's providers that no filter keeps out, usable or not.
+    #[cfg(feature = "federation")]
+    pub(super) members: std::collections::HashSet<String>,
     /// Why the others are missing.
     pub(super) faults: Vec<Error>,
     /// The root's. For a copy that cannot be read, the latest that it can be.

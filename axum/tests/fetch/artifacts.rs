@@ -70,6 +70,7 @@ async fn an_artifact_logs_in_once_by_get_or_post_and_only_in_the_browser_that_as
     let scene = Scene::new();
     let (mut browser, mut other) = (scene.world.browser(), scene.world.browser());
     let url = format!("/saml/acs?{}", artifact(IDP, &scene.start(&mut browser).await));
+    assert_eq!(browser.send(axum::http::Request::head(&url), "").await.status, 405);
     let finish = browser.get(&url).await;
     assert_eq!(browser.get(finish.location()).await.location(), "/");
     assert_eq!(browser.name().await.as_deref(), Some("alice"));

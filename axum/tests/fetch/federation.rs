@@ -29,8 +29,12 @@ pub(super) fn member(id: &str, key_name: &str, name: &str, category: &str) -> St
 
 /// It is valid for a week.
 pub(super) fn signed_group(members: &str, signer: &str) -> String {
+    signed_until("08", members, signer)
+}
+
+pub(super) fn signed_until(day: &str, members: &str, signer: &str) -> String {
     let xml = format!(
-        "<EntitiesDescriptor xmlns='urn:oasis:names:tc:SAML:2.0:metadata' ID='_all' validUntil='2026-01-08T00:00:00Z'>\
+        "<EntitiesDescriptor xmlns='urn:oasis:names:tc:SAML:2.0:metadata' ID='_all' validUntil='2026-01-{day}T00:00:00Z'>\
          {members}</EntitiesDescriptor>"
     );
     String::from_utf8(
@@ -96,11 +100,37 @@ async fn a_federation_replaces_no_provider_that_is_fixed_or_in_an_earlier_one() 
 }
 
 #[tokio::test]
+async fn a_later_federation_stands_in_only_for_a_member_that_the_first_has_let_go() {
+    let entry = member(IDP, "idp", "a", "urn:research");
+    for (newer, wait, is_let_go) in [
+        (signed_group(&entry.replace("<md:IDPSSO", "<md:Wrong/><md:IDPSSO"), "p256"), 0, false),
+        (signed_until("01", &entry, "p256"), 2, false),
+        (String::new(), 31, false),
+        (signed_group(&member(IDP, "idp", "a", "urn:other"), "p256"), 0, true),
+        (signed_group(&member(OTHER, "idp", "a", "urn:research"), "p256"), 0, true),
+    ] {
+        let (world, (first, served)) = (World::trusting([]), source(&entry));
+        let first = first.requiring_entity_attribute(CATEGORY, "urn:research").with_max_staleness(minutes(30));
+        let mut follower = Follower::start(&world.sso.0.providers, first).await.unwrap();
+        world.sso.follow(source(&member(IDP, "other", "a", "urn:a")).0).await.unwrap();
+        *served.lock().unwrap() = newer;
+        world.clock.advance(minutes(wait));
+        follower.refresh(&world.sso.0.providers).await;
+        let refusal = log_in(&world, IDP, "other").await.refusal.map(|it| it.error().code());
+        assert_eq!(refusal, (!is_let_go).then_some(ErrorCode::Issuer));
+    }
+}
+
+#[tokio::test]
 async fn the_chooser_finds_by_name_or_domain_and_shows_text_as_text() {
     let world = World::trusting([]);
     let hidden =
         member("https://hidden.example.org", "idp", "Hidden", "http://refeds.org/category/hide-from-discovery");
-    world.sso.follow(source(&(both() + &hidden)).0).await.unwrap();
+    world
+        .sso
+        .follow(source(&(both() + &hidden + &member(&format!("{IDP}/{}", "a".repeat(1024)), "idp", "a", "b"))).0)
+        .await
+        .unwrap();
     let search = async |query: &str, language: &str| {
         let request = Request::get(format!("/saml/login?return_to=/a&q={query}")).header("accept-language", language);
         world.browser().send(request, "").await.body

@@ -3,13 +3,13 @@
 use std::sync::{Arc, Mutex};
 
 use futures_util::future::join_all;
-use sealwax_saml::{ErrorCode, dsig::DigestAlgorithm};
+use sealwax_saml::{Attribute, ErrorCode, ProfileField, ProfileNames, dsig::DigestAlgorithm};
 
-use super::federation::{CATEGORY, log_in, member, signed_group, verifier};
+use super::federation::{CATEGORY, log_in, member, signed_group, signed_until, verifier};
 use super::internet::*;
-use crate::MetadataSource;
 use crate::model::support::*;
 use crate::secret::hex;
+use crate::{MetadataSource, Sso, Store, User};
 
 /// A service that gives one answer to every query.
 struct Scene {
@@ -24,11 +24,15 @@ fn entry(id: &str, key_name: &str) -> Vec<u8> {
 
 impl Scene {
     async fn new(world: World) -> Self {
+        Self::with(world, |source| source).await
+    }
+
+    async fn with(world: World, configure: impl FnOnce(MetadataSource) -> MetadataSource) -> Self {
         let served = Arc::new(Mutex::new(entry(IDP, "idp")));
         let shared = served.clone();
         let (internet, fetcher) = Internet::serving(move |_| shared.lock().unwrap().clone());
         let source = MetadataSource::query(&fetcher, "https://mdq.example.org/all/", verifier()).unwrap();
-        world.sso.follow(source.requiring_entity_attribute(CATEGORY, "urn:research")).await.unwrap();
+        world.sso.follow(configure(source.requiring_entity_attribute(CATEGORY, "urn:research"))).await.unwrap();
         Self { world, served, internet }
     }
 
@@ -106,4 +110,41 @@ async fn a_fixed_provider_is_never_asked_for() {
     let scene = Scene::new(World::trusting([trusted(IDP, "other")])).await;
     scene.log_in("idp").await.assert_refused(400, ErrorCode::UntrustedSignature);
     assert!(scene.internet.connections().is_empty());
+}
+
+#[tokio::test]
+async fn no_miss_makes_room_for_a_rollback() {
+    let older = ok("", signed_until("05", &member(IDP, "other", "a", "urn:research"), "p256").as_bytes());
+    for miss in [answer(404, "", b""), entry(OTHER, "idp")] {
+        let scene = Scene::with(World::trusting([]), MetadataSource::refusing_rollback).await;
+        assert_eq!(scene.log_in("idp").await.location(), "/");
+        scene.serve_after(61, miss);
+        scene.log_in("idp").await.assert_refused(400, ErrorCode::Issuer);
+        scene.serve_after(2, older.clone());
+        scene.log_in("other").await.assert_refused(503, ErrorCode::External);
+    }
+}
+
+#[tokio::test]
+async fn a_node_without_a_copy_keeps_a_sessions_profile_and_takes_its_logout_but_no_login() {
+    for (failure, status, code) in [(500, 503, ErrorCode::External), (404, 400, ErrorCode::Issuer)] {
+        let store = Store::memory(100);
+        let node = || World::of(Sso::builder(sp([])).with_signing_key(key("sp")).with_store(store.clone()));
+        let names = || ProfileNames::new().with(ProfileField::Groups, ["teams"]);
+        let warm = Scene::with(node(), |it| it.configuring(move |it| it.with_profile_names(names()))).await;
+        let cold = Scene::new(node()).await;
+        cold.serve_after(0, answer(failure, "", b""));
+
+        let claimed = claims("alice").with_attribute(Attribute::new("groups", ["admins"]));
+        let mut browser = warm.world.logged_in(&claimed.with_attribute(Attribute::new("teams", ["a"]))).await;
+        let groups = async |user: User| user.profile().groups().collect::<String>();
+        browser.app = cold.world.sso.attach(pages().route("/groups", axum::routing::get(groups)));
+        assert_eq!(browser.get("/groups").await.body, "a");
+
+        cold.log_in("idp").await.assert_refused(status, code);
+        let forged = cold.world.provider(IDP, "other").logout_request("alice", None);
+        browser.post_across("/saml/slo", &forged).await.assert_refused(400, ErrorCode::UntrustedSignature);
+        assert_eq!(cold.world.log_out(&cold.world.idp().logout_request("alice", None)).await, "Success");
+        assert_eq!(browser.name().await, None);
+    }
 }

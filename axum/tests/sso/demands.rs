@@ -1,7 +1,7 @@
 //! What `with_request` asks for holds for every login.
 
-use sealwax_axum::Store;
-use sealwax_axum::saml::{AuthnRequest, ErrorCode::*, RequestedAuthnContext};
+use sealwax_axum::saml::{AuthnRequest, ErrorCode::*, NameId, RequestedAuthnContext};
+use sealwax_axum::{Sso, Store};
 
 use crate::support::*;
 use crate::written::{MFA, Written, request_id};
@@ -52,4 +52,11 @@ async fn a_session_from_before_the_demand_ends_unless_it_has_the_class() {
         let mut browser = Browser { app: strict.app.clone(), ..lax.admitted(&written.form()).await };
         assert_eq!(browser.name().await.is_some(), expected);
     }
+}
+
+#[test]
+fn the_request_for_every_user_cannot_name_one() {
+    let request = AuthnRequest::new().with_subject(NameId::new("bob"));
+    let built = Sso::builder(sp([])).with_request(request).build();
+    assert_eq!(built.unwrap_err().code(), Config);
 }

@@ -103,7 +103,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     encrypt_to: Option<PathBuf>,
     /// Encrypt it to a key in --sp-metadata, with the algorithms declared there [default: it is not encrypted]
-    #[arg(long, requires = "sp_metadata", conflicts_with_all = ["encrypt_to", "acs_url"])]
+    #[arg(long, requires = "sp_metadata", conflicts_with_all = ["encrypt_to", "cipher", "acs_url"])]
     encrypt: bool,
     /// Such as aes128-gcm or aes256-cbc [default: aes256-gcm]
     #[arg(long, value_name = "NAME", requires = "encrypt_to")]

@@ -62,5 +62,7 @@ fn encryption_from_metadata_is_told_and_can_be_banned() {
     assert_eq!(verify("", issue(" --encrypt --ban aes256-gcm")).json()["cipher"], "aes128-gcm");
     verify(" --ban aes256-gcm", issue(" --encrypt")).refused("weak-algorithm");
     sealwax("verify - --cert tests/keys/idp.crt --ban sha256 --json", issue(" --sign both")).refused("weak-algorithm");
+    sealwax(&format!("saml issue --key k {IDP} --sp-metadata m --name-id a --encrypt --cipher aes128-cbc"), "")
+        .misused("--cipher");
     verify(" --ban rot13", String::new()).misused("aes256-gcm");
 }

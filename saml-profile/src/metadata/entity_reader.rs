@@ -22,7 +22,7 @@ use crate::protocol::validity::{Clock, DEFAULT_SKEW};
 #[derive(Clone, Copy)]
 pub(super) struct Options {
     pub(super) clock: Clock,
-    /// Of a role, for each use. Rollover needs two or three. Each one costs a forged message one more verification.
+    /// Of a role. Rollover needs two or three. Each one costs a forged message one more verification.
     pub(super) most_keys: usize,
     #[cfg(feature = "federation")]
     pub(super) reads_details: bool,
@@ -32,7 +32,7 @@ impl Options {
     pub(super) fn new(now: Timestamp) -> Self {
         Self {
             clock: Clock { now, skew: DEFAULT_SKEW },
-            most_keys: 32,
+            most_keys: 64,
             #[cfg(feature = "federation")]
             reads_details: false,
         }
@@ -49,7 +49,11 @@ pub(super) struct Cost {
 
 const ITEM_BYTES: usize = 256;
 
+/// So that one member of a federation cannot use up what the whole aggregate may take.
+const MOST_HELD: usize = 2 << 20;
+
 pub(super) struct EntityReader {
+    held_before: usize,
     entity: Entity,
     depth: usize,
     options: Options,
@@ -88,10 +92,12 @@ impl EntityReader {
         element: Element<'_>,
         lifetime: Result<Lifetime, Error>,
         options: Options,
+        cost: &Cost,
     ) -> Self {
         let fault = entity_id.is_empty().then(|| error!(Schema, "the entity has no entityID"));
         let (entity, lifetime) = (Entity::new(entity_id), lifetime.and_then(|lifetime| lifetime.check(options.clock)));
         Self {
+            held_before: cost.held,
             entity,
             depth: element.depth(),
             options,
@@ -131,7 +137,19 @@ impl EntityReader {
         }
         if self.schema.is_ok() && self.fault.is_none() {
             self.fault = self.read(event, cost).err();
+            if matches!(event, Event::End(_)) && self.held(cost) > MOST_HELD {
+                self.fault = Some(error!(Limit, "it would take more than {MOST_HELD} bytes to hold"));
+            }
         }
+    }
+
+    #[inline]
+    fn held(&self, cost: &Cost) -> usize {
+        let held = cost.held - self.held_before;
+        // Each of up to three roles gets a copy of the entity's details.
+        #[cfg(feature = "federation")]
+        let held = held + 3 * self.details.of_entity.bytes + self.details.of_role.as_ref().map_or(0, |it| it.bytes);
+        held
     }
 
     /// Leaves the entity out, and reads no more of it.
@@ -145,6 +163,7 @@ impl EntityReader {
         let lifetime = self.schema.and(self.lifetime).inspect(|&lifetime| self.entity.lifetime = lifetime);
         if let Some(fault) = lifetime.err().or(self.fault) {
             self.entity.disable(fault);
+            cost.held = self.held_before;
         }
         #[cfg(feature = "federation")]
         {

@@ -145,7 +145,7 @@ impl OwnMetadata {
         let cache_duration = self.cache_duration.or(self.valid_until.is_none().then_some(DEFAULT_CACHE_DURATION));
         writer.optional_attribute("cacheDuration", cache_duration.map(|duration| format!("PT{}S", duration.as_secs())));
         #[cfg(feature = "federation")]
-        self.details.write_entity_extensions(&mut writer);
+        self.details.check_none_is_blank().map(|()| self.details.write_entity_extensions(&mut writer))?;
         let (descriptor, signed_requests) = match self.is_identity_provider {
             true => ("md:IDPSSODescriptor", "WantAuthnRequestsSigned"),
             false => ("md:SPSSODescriptor", "AuthnRequestsSigned"),

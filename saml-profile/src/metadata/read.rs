@@ -98,7 +98,7 @@ impl Entities {
             let entity_id = token(element, "entityID").unwrap_or_default();
             self.count += 1;
             if self.is_wanted(&entity_id) {
-                let reader = EntityReader::new(entity_id, element, lifetime, self.options);
+                let reader = EntityReader::new(entity_id, element, lifetime, self.options, &self.cost);
                 #[cfg(feature = "federation")]
                 let reader = reader.inheriting(self.group_details.inherited());
                 self.open = Some(reader);

@@ -151,8 +151,8 @@ impl Role {
 
     pub(super) fn check_room_for_a_key(&self, most: usize) -> Result<(), Error> {
         let held = self.signing_certificates.len() + self.bare_signing_keys.len() + self.encryption_certificates.len();
-        if held >= most.saturating_mul(2) {
-            return Err(error!(Limit, "the role has more than {most} keys for each use"));
+        if held >= most {
+            return Err(error!(Limit, "the role has more than {most} keys"));
         }
         Ok(())
     }

@@ -80,7 +80,7 @@ impl MetadataStream {
         self
     }
 
-    /// Sets how many keys a role may have for each use. The default is 32, since a forged message is tried with each.
+    /// Sets how many keys a role may have, counting each use of one. The default is 64, since a forged message is tried with each.
     #[must_use]
     pub fn with_most_keys(mut self, most: usize) -> Self {
         self.parser.entities.options.most_keys = most;

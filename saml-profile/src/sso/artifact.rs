@@ -40,6 +40,7 @@ impl Artifacts {
 
 impl IdentityProvider {
     /// Asks it to answer by the Artifact binding, and resolves its artifacts, at an endpoint from its metadata.
+    /// A Response that it posts is still accepted.
     #[must_use]
     pub fn using_artifacts(mut self) -> Self {
         self.artifacts.are_used = true;

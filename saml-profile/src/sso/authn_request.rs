@@ -79,6 +79,11 @@ impl AuthnRequest {
         Self { subject: Some(subject), ..self }
     }
 
+    /// The user that it asks for.
+    pub fn subject(&self) -> Option<&NameId> {
+        self.subject.as_ref()
+    }
+
     /// Demands a way of authenticating. An answer with another is refused.
     #[must_use]
     pub fn with_authn_context(self, context: RequestedAuthnContext) -> Self {

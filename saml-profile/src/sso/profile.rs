@@ -161,6 +161,11 @@ impl ProfileNames {
         Profile { names: self, name_id, attributes }
     }
 
+    /// The fields that have other names than the usual ones, with those.
+    pub fn remapped(&self) -> impl Iterator<Item = (ProfileField, &[String])> {
+        ProfileField::ALL.into_iter().filter_map(|field| Some((field, self.chosen(field)?)))
+    }
+
     fn chosen(&self, field: ProfileField) -> Option<&[String]> {
         self.0.get(field as usize)?.as_deref()
     }

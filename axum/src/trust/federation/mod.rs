@@ -8,11 +8,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use axum::body::Body;
 use sealwax_saml::c14n::{Quoted, error};
-use sealwax_saml::{Entity, Error, IdentityProvider, Metadata, Verifier};
+use sealwax_saml::{Entity, Error, ErrorCode, IdentityProvider, Metadata, Verifier};
 
 use self::directory::Listing;
 use super::source::{Loaded, MetadataSource};
 use crate::fetch::fetcher::Fetcher;
+
+/// SAML Core 8.3.6.
+const LONGEST_ENTITY_ID: usize = 1024;
 
 type Filter = dyn Fn(&Entity) -> bool + Send + Sync;
 
@@ -29,7 +32,8 @@ impl MetadataSource {
     /// Trusts every identity provider in a federation's aggregate, which is read as it arrives. `verifier` must accept it,
     /// and it must have a `validUntil`. Each provider's scopes are checked.
     ///
-    /// A provider that is fixed or named by another source is not taken from it. Of several federations, the first counts.
+    /// A provider that is fixed or named by another source is not taken from it. Of several federations, the first
+    /// that lists it counts, even while that entry is broken or stale.
     pub fn federation<F, E>(verifier: Verifier, fetch: impl Fn() -> F + Send + Sync + 'static) -> Self
     where
         F: Future<Output = Result<Body, E>> + Send + 'static,
@@ -89,7 +93,11 @@ impl MetadataSource {
         for entity in
             metadata.entities().iter().filter(|it| it.identity_provider().is_some() || !it.problems().is_empty())
         {
-            match self.provider_of(entity) {
+            let provider = self.provider_of(entity);
+            if !provider.as_ref().is_err_and(|fault| fault.code() == ErrorCode::Issuer) {
+                loaded.members.insert(entity.entity_id().into());
+            }
+            match provider {
                 Ok(provider) => {
                     loaded.listings.extend(Listing::of(entity));
                     loaded.providers.push(provider);
@@ -117,6 +125,9 @@ impl Membership {
         let passes = catch_unwind(AssertUnwindSafe(|| self.filters.iter().all(|admits| admits(entity))));
         if entity.identity_provider().is_some() && !passes.unwrap_or(false) {
             return Err(error!(Issuer, "{} does not pass the source's filters", Quoted::new(entity.entity_id())));
+        }
+        if self.is_federation && entity.entity_id().len() > LONGEST_ENTITY_ID {
+            return Err(error!(Issuer, "an entity ID has over {LONGEST_ENTITY_ID} bytes"));
         }
         let provider = IdentityProvider::from_metadata(entity)?;
         Ok(if self.is_federation { provider.checking_scopes() } else { provider })

@@ -12,6 +12,7 @@ use sealwax_saml::{Error, IdentityProvider, Timestamp};
 use tokio::sync::Semaphore;
 use tokio::time::{Instant, timeout_at};
 
+use super::LONGEST_ENTITY_ID;
 use crate::clock::Clock;
 use crate::fetch::exchange::NotFound;
 use crate::fetch::fetcher::{Fetched, Fetcher};
@@ -29,8 +30,8 @@ const SHORTEST_INTERVAL: Duration = Duration::from_secs(60);
 const RETRY_WITHOUT_A_COPY: Duration = Duration::from_secs(5);
 const LONGEST_QUEUE: Duration = Duration::from_secs(5);
 const LONGEST_FETCH: Duration = Duration::from_secs(5);
-/// SAML Core 8.3.6.
-const LONGEST_ENTITY_ID: usize = 1024;
+/// Each answer is held, and stored with the provider's logins.
+const MOST_BYTES: usize = 512 << 10;
 
 pub(crate) struct Query {
     source: Arc<MetadataSource>,
@@ -40,6 +41,8 @@ pub(crate) struct Query {
     hits: Mutex<LruCache<String, Hit>>,
     /// With the fault, if the service could not say.
     misses: Mutex<LruCache<String, Miss>>,
+    /// The last `validUntil` of each provider that has been a hit. No miss makes us forget it.
+    ends: Mutex<LruCache<String, Timestamp>>,
     turns: ByName<tokio::sync::Mutex<()>>,
     /// Names that we have no copy for queue apart, so that they cannot hold up a refresh.
     known: Arc<Semaphore>,
@@ -49,24 +52,30 @@ pub(crate) struct Query {
 #[derive(Clone)]
 struct Hit {
     provider: IdentityProvider,
-    valid_until: Option<Timestamp>,
+    xml: Arc<[u8]>,
     rest: Range<Timestamp>,
     stale_at: Timestamp,
 }
 
 type Miss = (Range<Timestamp>, Option<Error>);
+type Answer = (Loaded, Arc<[u8]>);
 type Outcome = Result<Option<IdentityProvider>, Error>;
 
 impl Query {
     pub(crate) fn new(source: MetadataSource, (fetcher, base_url): (Fetcher, String), clock: Clock) -> Self {
         let (hits, misses) = (LruCache::sparse(CAPACITY).into(), LruCache::sparse(CAPACITY).into());
-        let ([known, unknown], fetcher) = ([16, 8].map(Semaphore::new).map(Arc::new), fetcher.within(LONGEST_FETCH));
-        Self { source: source.into(), fetcher, base_url, clock, hits, misses, turns: ByName::default(), known, unknown }
+        let ([known, unknown], fetcher) =
+            ([16, 8].map(Semaphore::new).map(Arc::new), fetcher.within(LONGEST_FETCH).with_max_bytes(MOST_BYTES));
+        let (ends, turns) = (LruCache::sparse(CAPACITY).into(), ByName::default());
+        Self { source: source.into(), fetcher, base_url, clock, hits, misses, ends, turns, known, unknown }
     }
 
-    /// A session needs its provider's settings, and no metadata.
-    pub(crate) fn settings_for(&self, entity_id: &str) -> Option<IdentityProvider> {
-        self.source.configured(IdentityProvider::new(entity_id, [])).ok()
+    pub(crate) fn held(&self, entity_id: &str) -> Option<(IdentityProvider, Arc<[u8]>)> {
+        lock(&self.hits).peek(entity_id).map(|hit| (hit.provider.clone(), hit.xml.clone()))
+    }
+
+    pub(in crate::trust) async fn read(&self, entity_id: &str, xml: Arc<[u8]>) -> Result<Loaded, Error> {
+        self.source.clone().read_one(xml, entity_id.into(), self.clock.clone()).await
     }
 
     pub(crate) async fn find(self: &Arc<Self>, entity_id: &str) -> Outcome {
@@ -103,35 +112,41 @@ impl Query {
     }
 
     /// `None` if the service does not know the entity.
-    async fn ask(&self, entity_id: &str) -> Result<Option<Loaded>, Error> {
+    async fn ask(&self, entity_id: &str) -> Result<Option<Answer>, Error> {
         // The SAML profile's form of a name, which puts nothing of a visitor's into the URL.
         let name = hex(&DigestAlgorithm::Sha1.digest(entity_id.as_bytes()));
         let url = format!("{}/entities/%7Bsha1%7D{name}", self.base_url);
-        let xml = match self.fetcher.fetch(&url, &Validators::default()).await {
-            Ok(Fetched::Changed(xml, _)) => xml,
+        let xml: Arc<[u8]> = match self.fetcher.fetch(&url, &Validators::default()).await {
+            Ok(Fetched::Changed(xml, _)) => xml.into(),
             Ok(Fetched::Unchanged) => return Err(error!(External, "the query service sent no copy")),
             Err(fault) if std::error::Error::source(&fault).is_some_and(|it| it.is::<NotFound>()) => return Ok(None),
             Err(fault) => return Err(fault),
         };
-        let loaded = self.source.clone().read_one(xml, entity_id.into(), self.clock.clone()).await?;
-        let last = lock(&self.hits).peek(entity_id).and_then(|hit| hit.valid_until);
-        self.source.check_rollback(last, loaded).map(Some)
+        let loaded = self.read(entity_id, xml.clone()).await?;
+        let last = lock(&self.ends).get(entity_id).copied();
+        let loaded = self.source.check_rollback(last, loaded)?;
+        if let Some(end) =
+            loaded.valid_until.filter(|_| loaded.is_usable && (last.is_some() || !loaded.providers.is_empty()))
+        {
+            lock(&self.ends).put(entity_id.into(), end);
+        }
+        Ok(Some((loaded, xml)))
     }
 
     /// As for any source, an authentic answer replaces the last, and only a failed query keeps it.
-    fn record(&self, entity_id: String, outcome: Result<Option<Loaded>, Error>) -> Outcome {
+    fn record(&self, entity_id: String, outcome: Result<Option<Answer>, Error>) -> Outcome {
         let (now, id) = ((self.clock)(), Quoted::new(&entity_id));
         let from_now = |wait| now..now.saturating_add(wait);
         let last = lock(&self.hits).peek(&entity_id).filter(|hit| now < hit.stale_at).cloned();
         let found = match outcome {
             Ok(None) => Ok(None),
-            Ok(Some(Loaded { mut providers, faults, valid_until, wait, .. })) => {
+            Ok(Some((Loaded { mut providers, faults, wait, .. }, xml))) => {
                 for reason in faults {
                     tracing::warn!(code = reason.code().as_str(), %reason, "the query service has no usable entry for {id}");
                 }
                 let stale_at = now.saturating_add(self.source.max_staleness.unwrap_or(DEFAULT_STALENESS));
                 let rest = from_now(jittered(wait.max(SHORTEST_INTERVAL)));
-                Ok(providers.pop().map(|provider| Hit { provider, valid_until, rest, stale_at }))
+                Ok(providers.pop().map(|provider| Hit { provider, xml, rest, stale_at }))
             }
             Err(reason) => {
                 tracing::warn!(code = reason.code().as_str(), %reason, "the query for {id} failed");

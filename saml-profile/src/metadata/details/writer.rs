@@ -3,7 +3,7 @@
 use alloc::{format, string::String};
 
 use sealwax_c14n::ns::SAML;
-use sealwax_c14n::{Error, Quoted, Writer, error};
+use sealwax_c14n::{Error, Quoted, Writer, error, trim};
 
 use super::parts::{Contact, Localized, NamedAttribute};
 use super::{ALG, Details, MDRPI, MDUI, REFEDS, SECURITY_CONTACT, SHIBMD};
@@ -13,6 +13,19 @@ use crate::metadata::MDATTR;
 const DISCOVERY: &str = "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol";
 
 impl Details {
+    pub(crate) fn check_none_is_blank(&self) -> Result<(), Error> {
+        let names = [&self.display_names, &self.descriptions, &self.organization_names, &self.service_names];
+        let names = names.into_iter().flatten().map(|it| ("name or description", &it.text));
+        let attributes = self.entity_attributes.iter().chain(&self.requested_attributes);
+        let emails = self.contacts.iter().flat_map(|it| &it.emails).map(|it| ("contact's email address", it));
+        let mut all = names.chain(attributes.map(|it| ("attribute's name", &it.name))).chain(emails);
+        let scope = || self.scopes.iter().map(|it| ("scope", &it.value)).find(|it| trim(it.1).is_empty());
+        match all.find(|it| trim(it.1).is_empty()).or_else(scope) {
+            Some((what, _)) => Err(error!(Config, "the metadata would have a blank {what}")),
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn write_entity_extensions(&self, writer: &mut Writer) {
         let methods = [("alg:DigestMethod", &self.digest_methods), ("alg:SigningMethod", &self.signing_methods)];
         let has_methods = methods.iter().any(|(_, uris)| !uris.is_empty());
