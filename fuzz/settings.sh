@@ -1,5 +1,13 @@
-# Sourced by fuzz/run and by CI: what libFuzzer is given for each target.
+# Sourced by the scripts here and by CI: how the targets are built, and what libFuzzer is given for each.
 # shellcheck shell=bash
+
+# The flags of cargo-fuzz, which stable Rust takes. Sealwax has no unsafe code, so a sanitizer would only cost time, as
+# would tracing the comparisons in big-number arithmetic. Cargo.toml turns on debug assertions and overflow checks.
+GUIDED='--cfg fuzzing -Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-level=3'
+GUIDED+=' -Cllvm-args=-sanitizer-coverage-inline-8bit-counters -Cllvm-args=-sanitizer-coverage-pc-table'
+host=$(rustc --print host-tuple)
+# shellcheck disable=SC2034
+package=(-q --manifest-path fuzz/Cargo.toml --target "$host" --target-dir fuzz/target)
 
 # Sets `arguments` for the target $1, with new inputs kept in the folder $2. Paths start at the repository's root.
 target_arguments() {

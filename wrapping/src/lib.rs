@@ -21,11 +21,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! For a verifier in another language, the `sealwax-wrapping` command writes mutants to a folder.
+//! For a verifier in another language, the `sealwax-wrapping` command starts it and does all this.
 
 mod campaign;
 mod claims;
 mod keys;
+mod mutant;
 mod mutation;
 mod original;
 mod resolving;
@@ -33,8 +34,9 @@ pub mod settings;
 mod tree;
 mod trial;
 
-pub use campaign::{Campaign, Forgery, Mutant, mutate};
+pub use campaign::{Campaign, mutate};
 pub use claims::Claims;
+pub use mutant::{Forgery, Mutant};
 pub use original::{Kind, Original};
 pub use sealwax_saml::{Error, Timestamp};
 pub use trial::{Tally, Trial};

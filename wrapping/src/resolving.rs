@@ -3,22 +3,14 @@
 use sealwax_saml::c14n::ns::{DS, MD, SAMLP};
 use sealwax_saml::dsig::{DigestAlgorithm, base64};
 use sealwax_saml::{
-    Artifact, ArtifactResolve, Document, Error, IdentityProvider, Metadata, PendingRequest, Random, ServiceProvider,
-    Timestamp, c14n::error,
+    Artifact, ArtifactResolve, Document, Error, IdentityProvider, Metadata, PendingRequest, ServiceProvider, Timestamp,
+    c14n::error,
 };
 
+use crate::keys::Constant;
 use crate::settings::{ACS_URL, IDP_CERTIFICATE, IDP_ENTITY_ID, SP_ENTITY_ID};
 
-/// Gives [`RESOLVE_ID`](crate::settings::RESOLVE_ID).
-struct Constant;
-
-impl Random for Constant {
-    fn fill(&self, bytes: &mut [u8]) -> Result<(), Error> {
-        bytes.fill(7);
-        Ok(())
-    }
-}
-
+/// Its ID is [`RESOLVE_ID`](crate::settings::RESOLVE_ID).
 pub(crate) fn request(pending: &PendingRequest, now: Timestamp) -> Result<ArtifactResolve, Error> {
     let xml = format!(
         "<EntityDescriptor xmlns='{MD}' entityID='{IDP_ENTITY_ID}'><IDPSSODescriptor protocolSupportEnumeration='{SAMLP}'>\

@@ -1,6 +1,6 @@
 //! A tree that keeps XML as it was written, and writes back whatever it is made to hold.
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use xmlparser::{ElementEnd, Token, Tokenizer};
 
@@ -10,19 +10,23 @@ const MOST_DEPTH: usize = 128;
 /// The child indexes that lead from the document to a node.
 pub(crate) type Address = Vec<usize>;
 
+/// Copies share their children until one is changed, since most of a mutant is its original.
 #[derive(Clone)]
 pub(crate) enum Node {
-    Element(Element),
+    Element(Arc<Element>),
     /// Still escaped.
-    Text(String),
-    /// A comment, a CDATA section or a processing instruction, with its delimiters.
-    Markup(String),
+    Text(Arc<str>),
+    /// Anything else, as it is to be written: a comment, a DOCTYPE, or text that no parser would take.
+    Markup(Arc<str>),
+    /// The document ends here.
+    Cut,
 }
 
 /// An element, or the document if it has no name.
 #[derive(Clone, Default)]
 pub(crate) struct Element {
-    pub(crate) name: String,
+    name: String,
+    local_start: usize,
     /// Namespace declarations too. The values are still escaped.
     pub(crate) attributes: Vec<(String, String)>,
     pub(crate) children: Vec<Node>,
@@ -31,24 +35,30 @@ pub(crate) struct Element {
 impl Element {
     /// An empty element that declares its own prefix.
     pub(crate) fn new(name: &str, namespace: &str) -> Self {
-        let mut element = Self { name: name.into(), ..Self::default() };
+        let mut element = Self::named(name.into());
         element.set(&declaration(element.prefix()), namespace);
         element
     }
 
-    pub(crate) fn holding(mut self, child: Self) -> Self {
-        self.children.push(Node::Element(child));
+    fn named(name: String) -> Self {
+        let mut element = Self::default();
+        element.rename(name);
+        element
+    }
+
+    pub(crate) fn holding(mut self, child: impl Into<Node>) -> Self {
+        self.children.push(child.into());
         self
     }
 
     pub(crate) fn parse_document(xml: &str) -> Option<Self> {
         let qualified =
-            |prefix: &str, local: &str| if prefix.is_empty() { local.into() } else { format!("{prefix}:{local}") };
+            |prefix: &str, local: &str| if prefix.is_empty() { local.into() } else { [prefix, local].join(":") };
         let mut open = vec![Self::default()];
         for token in Tokenizer::from(xml) {
             let node = match token.ok()? {
                 Token::ElementStart { prefix, local, .. } if open.len() <= MOST_DEPTH => {
-                    open.push(Self { name: qualified(&prefix, &local), ..Self::default() });
+                    open.push(Self::named(qualified(&prefix, &local)));
                     continue;
                 }
                 Token::Attribute { prefix, local, value, .. } => {
@@ -56,10 +66,10 @@ impl Element {
                     continue;
                 }
                 Token::ElementEnd { end: ElementEnd::Open, .. } | Token::Declaration { .. } => continue,
-                Token::ElementEnd { .. } => Node::Element(open.pop()?),
-                Token::Text { text } => Node::Text(text.to_string()),
+                Token::ElementEnd { .. } => open.pop()?.into(),
+                Token::Text { text } => Node::text(text.as_str()),
                 Token::Comment { span, .. } | Token::Cdata { span, .. } | Token::ProcessingInstruction { span, .. } => {
-                    Node::Markup(span.to_string())
+                    Node::markup(span.as_str())
                 }
                 _ => return None,
             };
@@ -72,12 +82,20 @@ impl Element {
         Self::parse_document(xml)?.elements().next().cloned()
     }
 
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn rename(&mut self, name: String) {
+        (self.local_start, self.name) = (name.find(':').map_or(0, |colon| colon + 1), name);
+    }
+
     pub(crate) fn prefix(&self) -> &str {
-        self.name.split_once(':').map_or("", |(prefix, _)| prefix)
+        &self.name[..self.local_start.saturating_sub(1)]
     }
 
     pub(crate) fn local(&self) -> &str {
-        local(&self.name)
+        &self.name[self.local_start..]
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&str> {
@@ -91,11 +109,14 @@ impl Element {
         }
     }
 
+    pub(crate) fn set_text(&mut self, text: &str) {
+        self.children = vec![Node::text(text)];
+    }
+
     /// The place of the first attribute that some verifier would take for an ID.
     pub(crate) fn id_place(&self) -> Option<usize> {
-        self.attributes
-            .iter()
-            .position(|(name, _)| matches!(local(name), "ID" | "Id" | "id" | "AssertionID" | "ResponseID"))
+        let is_id = |name: &str| matches!(local(name), "ID" | "Id" | "id" | "AssertionID" | "ResponseID");
+        self.attributes.iter().position(|(name, _)| name.ends_with(['D', 'd']) && is_id(name))
     }
 
     pub(crate) fn id(&self) -> Option<&str> {
@@ -115,29 +136,62 @@ impl Element {
         self.position("Signature").map(|place| self.children.remove(place))
     }
 
-    /// The descendants that are `wanted`, in document order.
-    pub(crate) fn find(&self, wanted: impl Fn(&Self) -> bool) -> Vec<Address> {
-        let mut found = Vec::new();
-        self.collect(&wanted, &mut Vec::new(), &mut found);
-        found
+    /// How many descendants are `wanted`.
+    pub(crate) fn count(&self, wanted: &impl Fn(&Self) -> bool) -> usize {
+        self.elements().map(|child| usize::from(wanted(child)) + child.count(wanted)).sum()
     }
 
-    fn collect(&self, wanted: &dyn Fn(&Self) -> bool, here: &mut Address, found: &mut Vec<Address>) {
+    /// The one of those at `place`, in document order.
+    pub(crate) fn nth(&self, mut place: usize, wanted: &impl Fn(&Self) -> bool) -> Option<Address> {
+        let mut address = Vec::with_capacity(8);
+        self.seek(&mut place, wanted, &mut address).then_some(address)
+    }
+
+    fn seek(&self, left: &mut usize, wanted: &impl Fn(&Self) -> bool, here: &mut Address) -> bool {
         for (index, child) in self.children.iter().enumerate() {
             let Some(child) = child.element() else { continue };
             here.push(index);
             if wanted(child) {
-                found.push(here.clone());
+                let Some(fewer) = left.checked_sub(1) else { return true };
+                *left = fewer;
             }
-            child.collect(wanted, here, found);
+            if child.seek(left, wanted, here) {
+                return true;
+            }
             here.pop();
+        }
+        false
+    }
+
+    pub(crate) fn first(&self, local: &str) -> Option<Address> {
+        self.nth(0, &|element| element.local() == local)
+    }
+
+    pub(crate) fn first_mut(&mut self, local: &str) -> Option<&mut Self> {
+        self.at_mut(&self.first(local)?)
+    }
+
+    pub(crate) fn last(&self, local: &str) -> Option<Address> {
+        let wanted = |element: &Self| element.local() == local;
+        self.nth(self.count(&wanted).checked_sub(1)?, &wanted)
+    }
+
+    /// Changes those of this element and then of its descendants that are `wanted`.
+    pub(crate) fn change_each(&mut self, wanted: &impl Fn(&Self) -> bool, change: &mut impl FnMut(&mut Self)) {
+        if wanted(self) {
+            change(self);
+        }
+        for child in &mut self.children {
+            if let Node::Element(child) = child
+                && child.has(wanted)
+            {
+                Arc::make_mut(child).change_each(wanted, change);
+            }
         }
     }
 
-    /// Changes this element, and then its descendants.
-    pub(crate) fn for_each(&mut self, change: &mut dyn FnMut(&mut Self)) {
-        change(self);
-        self.children.iter_mut().filter_map(Node::element_mut).for_each(|child| child.for_each(change));
+    fn has(&self, wanted: &impl Fn(&Self) -> bool) -> bool {
+        wanted(self) || self.elements().any(|child| child.has(wanted))
     }
 
     pub(crate) fn at(&self, address: &[usize]) -> Option<&Self> {
@@ -145,7 +199,10 @@ impl Element {
     }
 
     pub(crate) fn at_mut(&mut self, address: &[usize]) -> Option<&mut Self> {
-        address.iter().try_fold(self, |parent, &index| parent.children.get_mut(index)?.element_mut())
+        address.iter().try_fold(self, |parent, &index| match parent.children.get_mut(index)? {
+            Node::Element(child) => Some(Arc::make_mut(child)),
+            _ => None,
+        })
     }
 
     /// A copy that declares what was in scope, and so means the same anywhere.
@@ -161,41 +218,73 @@ impl Element {
         Some(copy)
     }
 
-    /// Puts `nodes` in place of the element, and returns its [`copy`](Self::copy).
-    pub(crate) fn replace(&mut self, address: &[usize], nodes: impl IntoIterator<Item = Node>) -> Option<Self> {
-        let (old, (&index, parent)) = (self.copy(address)?, address.split_last()?);
+    /// Puts `nodes` in place of the element.
+    pub(crate) fn replace(&mut self, address: &[usize], nodes: impl IntoIterator<Item = Node>) -> Option<()> {
+        let (&index, parent) = address.split_last().filter(|_| self.at(address).is_some())?;
         self.at_mut(parent)?.children.splice(index..=index, nodes);
-        Some(old)
+        Some(())
+    }
+
+    /// As `replace`, and returns the element's [`copy`](Self::copy).
+    pub(crate) fn swap(&mut self, address: &[usize], nodes: impl IntoIterator<Item = Node>) -> Option<Self> {
+        let old = self.copy(address)?;
+        self.replace(address, nodes).map(|()| old)
+    }
+
+    pub(crate) fn to_xml(&self) -> String {
+        let mut xml = String::with_capacity(12 << 10);
+        self.write(&mut xml);
+        xml
+    }
+
+    /// Gives `None` at a cut.
+    fn write(&self, xml: &mut String) -> Option<()> {
+        if !self.name.is_empty() {
+            xml.extend(["<", &self.name]);
+            self.attributes.iter().for_each(|(name, value)| xml.extend([" ", name, "=\"", value, "\""]));
+            if self.children.is_empty() {
+                xml.push_str("/>");
+                return Some(());
+            }
+            xml.push('>');
+        }
+        for child in &self.children {
+            match child {
+                Node::Element(element) => element.write(xml)?,
+                Node::Text(raw) | Node::Markup(raw) => xml.push_str(raw),
+                Node::Cut => return None,
+            }
+        }
+        if !self.name.is_empty() {
+            xml.extend(["</", &self.name, ">"]);
+        }
+        Some(())
     }
 }
 
 impl Node {
-    fn element(&self) -> Option<&Element> {
-        if let Self::Element(element) = self { Some(element) } else { None }
+    pub(crate) fn text(raw: impl Into<Arc<str>>) -> Self {
+        Self::Text(raw.into())
     }
 
-    fn element_mut(&mut self) -> Option<&mut Element> {
+    pub(crate) fn markup(raw: impl Into<Arc<str>>) -> Self {
+        Self::Markup(raw.into())
+    }
+
+    fn element(&self) -> Option<&Element> {
         if let Self::Element(element) = self { Some(element) } else { None }
     }
 }
 
-impl fmt::Display for Element {
+impl From<Element> for Node {
+    fn from(element: Element) -> Self {
+        Self::Element(element.into())
+    }
+}
+
+impl fmt::Debug for Element {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.name.is_empty() {
-            write!(f, "<{}", self.name)?;
-            self.attributes.iter().try_for_each(|(name, value)| write!(f, " {name}=\"{value}\""))?;
-            if self.children.is_empty() {
-                return f.write_str("/>");
-            }
-            f.write_str(">")?;
-        }
-        for child in &self.children {
-            match child {
-                Node::Element(element) => element.fmt(f)?,
-                Node::Text(raw) | Node::Markup(raw) => f.write_str(raw)?,
-            }
-        }
-        if self.name.is_empty() { Ok(()) } else { write!(f, "</{}>", self.name) }
+        f.write_str(&self.to_xml())
     }
 }
 
@@ -209,5 +298,5 @@ pub(crate) fn is_declaration(name: &str) -> bool {
 
 /// The name of the attribute that declares `prefix`.
 pub(crate) fn declaration(prefix: &str) -> String {
-    if prefix.is_empty() { "xmlns".into() } else { format!("xmlns:{prefix}") }
+    if prefix.is_empty() { "xmlns".into() } else { ["xmlns:", prefix].concat() }
 }

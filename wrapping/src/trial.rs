@@ -6,8 +6,8 @@ use std::{fmt, time::Duration};
 use sealwax_saml::c14n::Event;
 use sealwax_saml::token::{Carrier, Method, Presentation, Sender, Service, TokenIssuer};
 use sealwax_saml::{
-    ArtifactResolve, Assertion, Document, Error, ErrorCode, IdentityProvider, LogoutRequest, MemoryReplayStore,
-    Message, PendingRequest, PublicKey, ServiceProvider, Timestamp,
+    ArtifactResolve, Assertion, Chunked, Document, Error, ErrorCode, IdentityProvider, Limits, LogoutRequest,
+    MemoryReplayStore, Message, MetadataStream, PendingRequest, PublicKey, ServiceProvider, Timestamp, Verifier,
 };
 
 use crate::keys::RememberingKey;
@@ -22,7 +22,10 @@ pub struct Trial {
     sp: ServiceProvider,
     pending: PendingRequest,
     resolve: ArtifactResolve,
-    issuer: TokenIssuer,
+    service: Service,
+    /// For this one, the issuer may be the sender.
+    soap_service: Service,
+    federation: Verifier,
     now: Timestamp,
     originals: BTreeMap<&'static str, (Accepted, Tally)>,
 }
@@ -45,6 +48,8 @@ pub struct Tally {
 enum Accepted {
     Assertion(Box<Assertion>),
     Logout(Box<LogoutRequest>),
+    /// With the number of entities, and the end of its validity.
+    Metadata(Box<Claims>, usize, Option<Timestamp>),
     /// With the payload's octets, its Timestamp, and whether it is tied to the subject.
     Token(Box<Assertion>, Method, Option<(String, Option<Timestamp>, bool)>),
 }
@@ -63,7 +68,11 @@ impl Trial {
         let expires_at = campaign.now().saturating_add(Duration::from_secs(60));
         let pending = PendingRequest::login(settings::REQUEST_ID, settings::IDP_ENTITY_ID, expires_at);
         let resolve = resolving::request(&pending, campaign.now())?;
-        let mut trial = Self { sp, pending, resolve, issuer, now: campaign.now(), originals: BTreeMap::new() };
+        let [service, soap_service] = [issuer.clone(), issuer.acting_as_sender()]
+            .map(|issuer| Service::new(settings::SP_ENTITY_ID).with_recipient(settings::TOKEN_URL).with_issuer(issuer));
+        let (federation, now) = (Verifier::new([PublicKey::load(settings::IDP_CERTIFICATE)?]), campaign.now());
+        let mut trial =
+            Self { sp, pending, resolve, service, soap_service, federation, now, originals: BTreeMap::new() };
         for original in campaign.originals() {
             let accepted = trial.verify(original.kind(), original.xml())?;
             trial.originals.insert(original.name(), (accepted, Tally::default()));
@@ -92,34 +101,52 @@ impl Trial {
         self.originals.iter().map(|(name, (_, tally))| (*name, *tally))
     }
 
+    /// What Sealwax makes of any document, for a report.
+    pub fn claims(&self, kind: Kind, xml: &str) -> Result<Claims, Error> {
+        self.verify(kind, xml).map(|accepted| accepted.claims())
+    }
+
     fn verify(&self, kind: Kind, xml: &str) -> Result<Accepted, Error> {
-        let (message, store) = (Message::from_document(Document::new(xml.as_bytes())?), MemoryReplayStore::new(4));
-        let token = |carrier, issuer| {
-            let service = Service::new(settings::SP_ENTITY_ID).with_recipient(settings::TOKEN_URL).with_issuer(issuer);
-            let presentation = Presentation::from_document(message.unverified_document().clone(), carrier)?;
-            let token = service.validate(&presentation, self.now)?.single_use()?.check_replay(&store)?;
-            let payload = token
-                .payload()
-                .or(token.unbound_payload())
-                .map(|payload| (payload.as_str().into(), payload.created(), token.payload().is_some()));
-            Ok::<_, Error>(Accepted::Token(token.assertion().clone().into(), token.method(), payload))
-        };
+        let (document, store) = (Document::new(xml.as_bytes())?, MemoryReplayStore::new(4));
         let log_in = |message: &Message<'_>| {
             let login = self.sp.validate_response(message, &self.pending, self.now)?.check_replay(&store)?;
-            Ok::<_, Error>(Accepted::Assertion(login.assertion().clone().into()))
+            Ok(Accepted::Assertion(login.assertion().clone().into()))
         };
-        Ok(match kind {
-            Kind::Response => log_in(&message)?,
-            Kind::ArtifactResponse => log_in(&self.resolve.open(message.unverified_document(), self.now)?)?,
-            Kind::LogoutRequest => Accepted::Logout(
-                self.sp.single_logout().validate_request(&message, self.now)?.check_replay(&store)?.into(),
-            ),
-            Kind::Assertion => token(Carrier::Assertion, self.issuer.clone())?,
-            Kind::Envelope => token(Carrier::Envelope, self.issuer.clone())?,
-            Kind::WsTrust => token(Carrier::WsTrust, self.issuer.clone())?,
-            Kind::WsSecurity => token(Carrier::WsSecurity, self.issuer.clone().acting_as_sender())?,
-            Kind::BrowserPost => token(Carrier::BrowserPost, self.issuer.clone())?,
-        })
+        let (carrier, service) = match kind {
+            Kind::Response => return log_in(&Message::from_document(document)),
+            Kind::ArtifactResponse => return log_in(&self.resolve.open(&document, self.now)?),
+            Kind::LogoutRequest => {
+                let request = self.sp.single_logout().validate_request(&Message::from_document(document), self.now)?;
+                return Ok(Accepted::Logout(request.check_replay(&store)?.into()));
+            }
+            Kind::Metadata => return self.read_metadata(xml),
+            Kind::Assertion => (Carrier::Assertion, &self.service),
+            Kind::Envelope => (Carrier::Envelope, &self.service),
+            Kind::WsTrust => (Carrier::WsTrust, &self.service),
+            Kind::WsSecurity => (Carrier::WsSecurity, &self.soap_service),
+            Kind::BrowserPost => (Carrier::BrowserPost, &self.service),
+        };
+        let presentation = Presentation::from_document(document, carrier)?;
+        let token = service.validate(&presentation, self.now)?.single_use()?.check_replay(&store)?;
+        let payload = token.payload().or(token.unbound_payload());
+        let payload = payload.map(|payload| (payload.as_str().into(), payload.created(), token.payload().is_some()));
+        Ok(Accepted::Token(token.assertion().clone().into(), token.method(), payload))
+    }
+
+    /// As a stream, in chunks whose size differs from one mutant to the next.
+    fn read_metadata(&self, xml: &str) -> Result<Accepted, Error> {
+        let mut stream = MetadataStream::signed(&self.federation, Limits::message(), self.now);
+        xml.as_bytes().chunks(700 + xml.len() % 1000).try_for_each(|chunk| stream.push(chunk))?;
+        let metadata = stream.finish()?;
+        let entity = metadata.only_identity_provider()?;
+        let mut claims = Claims::new(entity.entity_id(), "");
+        if let Some(role) = entity.identity_provider() {
+            let formats = role.name_id_formats().iter().map(|format| ("name_id_formats", format.clone()));
+            let keys = role.signing_certificates().iter().map(|it| ("signing_certificates", it.to_base64()));
+            let urls = role.sso_endpoints().iter().map(|endpoint| ("sso_urls", endpoint.url().into()));
+            claims = formats.chain(keys).chain(urls).fold(claims, |all, (name, value)| all.with_attribute(name, value));
+        }
+        Ok(Accepted::Metadata(claims.into(), metadata.entity_count(), metadata.valid_until()))
     }
 }
 
@@ -152,6 +179,7 @@ impl Accepted {
             Self::Token(assertion, _, Some((octets, ..))) => {
                 claims_of(assertion).with_payload(text_of(octets).unwrap_or_else(|error| error.to_string()))
             }
+            Self::Metadata(claims, ..) => (**claims).clone(),
             Self::Logout(request) => {
                 let claims = Claims::new(request.issuer(), request.name_id().value());
                 request.session_indexes().iter().fold(claims, Claims::with_session_index)

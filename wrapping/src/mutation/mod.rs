@@ -1,170 +1,180 @@
-//! Turning a recipe of arbitrary bytes into edits of a document.
+//! Edits of a document, by someone who lacks the trusted key.
 
 mod crypto;
+mod editor;
+pub(crate) mod exact;
+mod genuine;
 mod names;
+mod parsers;
 mod structure;
 mod text;
 
+use std::{fmt, str::FromStr};
+
 use fastrand::Rng;
 
-use crate::keys::Keys;
-use crate::tree::{Address, Element, Node};
+use self::editor::Editor;
+pub(crate) use self::editor::Means;
+use self::exact::Exact;
+use crate::tree::Element;
 
 /// What forged claims say.
 pub(crate) const FORGED: &str = "forged";
 /// A namespace that means nothing to any verifier.
 const FOREIGN: &str = "urn:example:foreign";
 
-/// One byte chooses the step, and the others seed its choices.
-pub(crate) const STEP_BYTES: usize = 4;
-const MOST_STEPS: usize = 12;
+/// After this step alone the claims are the signed ones, and still the message must be refused.
+pub(crate) const DAMAGE_TAG: &str = "damage-tag";
+
+pub(crate) const MOST_STEPS: usize = 12;
 /// Each copy can double the document.
 const MOST_ELEMENTS: usize = 400;
 
-/// A step returns `None` if the document has nothing that it applies to.
-type Step = fn(&mut Editor<'_>) -> Option<()>;
+/// It returns `None` if the document has nothing that it applies to.
+type Edit = fn(&mut Editor<'_>) -> Option<()>;
 
-/// Each step, with its weight. Those that a signature can survive weigh much, because only an
+/// Each kind of step, with its weight out of 256. Those that a signature can survive weigh much, because only an
 /// accepted mutant puts the oracle to work.
-const STEPS: &[(&str, u8, Step)] = &[
-    ("wrap", 6, structure::wrap),
-    ("plant", 5, structure::plant),
-    ("smuggle", 14, structure::smuggle),
-    ("clone", 1, structure::clone),
-    ("move", 2, structure::relocate),
-    ("move-signature", 2, structure::move_signature),
-    ("delete", 2, structure::delete),
-    ("nest", 1, structure::nest),
-    ("unnest", 1, structure::unnest),
-    ("forge", 1, structure::forge_in_place),
-    ("graft", 2, structure::graft),
-    ("rename", 1, names::rename),
-    ("re-prefix", 2, names::re_prefix),
-    ("rebind", 1, names::rebind),
-    ("declare", 3, names::declare),
-    ("hoist", 2, names::hoist),
-    ("change-id", 2, names::change_id),
-    ("add-id", 1, names::add_id),
-    ("retarget", 1, names::retarget),
-    ("pollute", 1, names::pollute),
-    ("reorder", 1, names::reorder),
-    ("comment", 7, text::comment),
-    ("cdata", 3, text::cdata),
-    ("instruction", 2, text::instruction),
-    ("escape", 2, text::escape),
-    ("space", 1, text::space),
-    ("redigest", 1, crypto::redigest),
-    ("resign", 1, crypto::resign),
-    ("encrypt", 1, crypto::encrypt),
-    ("decrypt", 1, crypto::decrypt),
+const KINDS: &[(&str, u8, Edit)] = &[
+    ("wrap", 14, structure::wrap),
+    ("plant", 11, structure::plant),
+    ("smuggle", 44, structure::smuggle),
+    ("clone", 2, structure::clone),
+    ("move", 4, structure::relocate),
+    ("move-signature", 5, structure::move_signature),
+    ("delete", 6, structure::delete),
+    ("nest", 2, structure::nest),
+    ("unnest", 2, structure::unnest),
+    ("forge", 4, structure::forge_in_place),
+    ("enclose", 2, structure::enclose),
+    ("graft", 4, genuine::graft),
+    ("substitute", 7, genuine::substitute),
+    ("carry", 2, genuine::carry),
+    ("weak-hash", 2, genuine::weak_hash),
+    ("rename", 2, names::rename),
+    ("re-prefix", 6, names::re_prefix),
+    ("rebind", 2, names::rebind),
+    ("declare", 11, names::declare),
+    ("hoist", 8, names::hoist),
+    ("change-id", 4, names::change_id),
+    ("add-id", 2, names::add_id),
+    ("retarget", 2, names::retarget),
+    ("pollute", 2, names::pollute),
+    ("reorder", 7, names::reorder),
+    ("comment", 28, text::comment),
+    ("cdata", 12, text::cdata),
+    ("instruction", 5, text::instruction),
+    ("escape", 9, text::escape),
+    ("space", 4, text::space),
+    ("doctype", 1, parsers::doctype),
+    ("entity", 1, parsers::entity),
+    ("twin-id", 2, parsers::twin_id),
+    ("reserved-prefix", 2, parsers::reserved_prefix),
+    ("second-root", 1, parsers::second_root),
+    ("stow", 4, parsers::stow),
+    ("void", 2, parsers::void),
+    ("cut-short", 1, parsers::cut_short),
+    ("bloat", 1, parsers::bloat),
+    ("redigest", 6, crypto::redigest),
+    ("resign", 2, crypto::resign),
+    ("hmac", 2, crypto::hmac),
+    ("garble", 2, crypto::garble),
+    ("transform", 1, crypto::transform),
+    ("encrypt", 3, crypto::encrypt),
+    ("decrypt", 3, crypto::decrypt),
+    (DAMAGE_TAG, 7, crypto::damage_tag),
 ];
 
-/// Elements that verifiers look for, besides those with an ID.
-const LANDMARKS: &[&str] = &[
-    "Attribute",
-    "AttributeStatement",
-    "Body",
-    "EncryptedAssertion",
-    "EncryptedID",
-    "EncryptedKey",
-    "NameID",
-    "NameIdentifier",
-    "Order",
-    "Reference",
-    "RequestedSecurityToken",
-    "Security",
-    "SessionIndex",
-    "Signature",
-    "SignedInfo",
-    "Subject",
-];
-
-/// Elements whose text is a claim or a payload.
-const CLAIMS: &[&str] = &["Account", "AttributeValue", "NameID", "NameIdentifier", "SessionIndex"];
-
-/// What a forger has besides the document.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Means<'a> {
-    pub(crate) keys: Option<&'a Keys>,
-    /// What the document's encrypted element holds.
-    pub(crate) plaintext: Option<&'a Element>,
-    /// What the trusted key has signed for other purposes.
-    pub(crate) donors: &'a [Element],
-}
-
-struct Editor<'a> {
-    document: &'a mut Element,
-    means: Means<'a>,
-    rng: Rng,
-}
-
-/// Edits `document`, and returns the names of the steps that applied.
-pub(crate) fn apply(document: &mut Element, recipe: &[u8], means: Means<'_>) -> Vec<&'static str> {
-    let weighted = || STEPS.iter().flat_map(|step| std::iter::repeat_n(step, step.1.into()));
-    let mut applied = Vec::new();
-    for &bytes in recipe.as_chunks::<STEP_BYTES>().0.iter().take(MOST_STEPS) {
-        let Some((name, _, step)) = weighted().cycle().nth(bytes[0].into()) else { break };
-        if document.find(|_| true).len() > MOST_ELEMENTS {
-            break;
+/// The kind that each byte chooses.
+const BY_BYTE: [u8; 256] = {
+    let (mut table, mut filled, mut kind) = ([0; 256], 0, 0);
+    while kind < KINDS.len() {
+        let end = filled + KINDS[kind].1 as usize;
+        while filled < end {
+            table[filled] = kind as u8;
+            filled += 1;
         }
-        let mut editor = Editor { document, means, rng: Rng::with_seed(u32::from_le_bytes(bytes).into()) };
-        applied.extend(step(&mut editor).map(|()| *name));
+        kind += 1;
     }
-    applied
+    assert!(filled == 256);
+    table
+};
+
+pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+    KINDS.iter().map(|kind| kind.0)
 }
 
-impl Editor<'_> {
-    fn pick(&mut self, wanted: impl Fn(&Element) -> bool) -> Option<Address> {
-        self.rng.choice(self.document.find(wanted))
+/// One edit. It displays and parses as `wrap.12345`, or if it is exact, as `wrap@7.3`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    Seeded { kind: u8, seed: u32 },
+    Exact(Exact),
+}
+
+impl Step {
+    /// One byte chooses the kind, and all four seed its choices.
+    pub(crate) fn from_bytes(bytes: [u8; 4]) -> Self {
+        Self::Seeded { kind: BY_BYTE[usize::from(bytes[0])], seed: u32::from_le_bytes(bytes) }
     }
 
-    fn named(&mut self, locals: &[&str]) -> Option<Address> {
-        self.pick(|element| locals.contains(&element.local()))
+    /// Four bytes for each, such as a fuzzer's.
+    pub(crate) fn all_from(recipe: &[u8]) -> impl Iterator<Item = Self> {
+        recipe.as_chunks().0.iter().copied().map(Self::from_bytes)
     }
 
-    /// Any element, but mostly one that matters.
-    fn target(&mut self) -> Option<Address> {
-        let found = match self.rng.u8(..3) {
-            0 => self.pick(|element| element.id().is_some()),
-            1 => self.named(LANDMARKS),
-            _ => None,
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Seeded { kind, .. } => KINDS[usize::from(kind)].0,
+            Self::Exact(exact) => exact.name(),
+        }
+    }
+
+    /// The same kind of step, with other choices.
+    pub(crate) fn reseeded(self, rng: &mut Rng) -> Self {
+        match self {
+            Self::Seeded { kind, .. } => Self::Seeded { kind, seed: rng.u32(..) },
+            exact => exact,
+        }
+    }
+
+    /// `None` if it does not apply.
+    pub(crate) fn apply(self, document: &Element, means: Means<'_>) -> Option<Element> {
+        (document.count(&|_| true) <= MOST_ELEMENTS).then_some(())?;
+        let mut editor = Editor { document: document.clone(), means, rng: Rng::with_seed(0) };
+        match self {
+            Self::Seeded { kind, seed } => {
+                editor.rng.seed(seed.into());
+                KINDS[usize::from(kind)].2(&mut editor)?;
+            }
+            Self::Exact(exact) => exact.apply(&mut editor)?,
+        }
+        Some(editor.document)
+    }
+}
+
+/// Edits `document`, and returns the steps that applied.
+pub(crate) fn apply(document: &mut Element, steps: impl IntoIterator<Item = Step>, means: Means<'_>) -> Vec<Step> {
+    let applies = |step: &Step| step.apply(document, means).map(|edited| *document = edited).is_some();
+    steps.into_iter().take(MOST_STEPS).filter(applies).collect()
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Seeded { seed, .. } => write!(f, "{}.{seed}", self.name()),
+            Self::Exact(exact) => exact.fmt(f),
+        }
+    }
+}
+
+impl FromStr for Step {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        let seeded = || {
+            let (name, seed) = text.split_once('.')?;
+            Some(Self::Seeded { kind: names().position(|known| known == name)? as u8, seed: seed.parse().ok()? })
         };
-        found.or_else(|| self.pick(|_| true))
-    }
-
-    fn target_mut(&mut self) -> Option<&mut Element> {
-        let address = self.target()?;
-        self.document.at_mut(&address)
-    }
-
-    fn one_of<T: Copy, const N: usize>(&mut self, options: [T; N]) -> T {
-        options[self.rng.usize(..N)]
-    }
-
-    /// Adds a child at the start, at the end or anywhere between.
-    fn insert(&mut self, parent: &[usize], child: Node) -> Option<()> {
-        let count = self.document.at(parent)?.children.len();
-        let between = self.rng.usize(..=count);
-        let place = self.one_of([0, count, between]);
-        self.document.at_mut(parent)?.children.insert(place, child);
-        Some(())
-    }
-
-    /// The element with all its claims changed, encrypted ones too.
-    fn forged(&self, mut element: Element) -> Element {
-        element.for_each(&mut |element| {
-            if element.get("SessionIndex").is_some() {
-                element.set("SessionIndex", FORGED);
-            }
-            if CLAIMS.contains(&element.local()) {
-                element.children = vec![Node::Text(FORGED.into())];
-            } else if crypto::CONTAINERS.contains(&element.local())
-                && let Some((keys, plaintext)) = self.means.keys.zip(self.means.plaintext)
-                && let Ok(sealed) = keys.encrypt(&self.forged(plaintext.clone()))
-            {
-                element.children = sealed.children;
-            }
-        });
-        element
+        seeded().or_else(|| Exact::parse(text).map(Self::Exact)).ok_or(())
     }
 }

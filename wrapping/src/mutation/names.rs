@@ -2,7 +2,8 @@
 
 use sealwax_saml::c14n::ns::{DS, SAML, SAML1, SAMLP, SOAP, SOAP12, WSU, XML};
 
-use super::{Editor, FOREIGN, FORGED};
+use super::editor::{Editor, forge_id};
+use super::{FOREIGN, FORGED};
 use crate::tree::{Element, declaration, is_declaration, local};
 
 const NAMESPACES: [&str; 9] = [DS, FOREIGN, SAML, SAML1, SAMLP, SOAP, SOAP12, XML, ""];
@@ -12,15 +13,16 @@ pub(super) fn rename(editor: &mut Editor<'_>) -> Option<()> {
     let (address, model) = (editor.target()?, editor.target()?);
     let (model, choice) = (editor.document.copy(&model)?, editor.rng.u8(..4));
     let element = editor.document.at_mut(&address)?;
-    element.name = match choice {
-        0 => element.name.to_lowercase(),
+    let name = match choice {
+        0 => element.name().to_lowercase(),
         1 => format!("{}::{}", element.prefix(), element.local()),
         _ => {
             let declaration = declaration(model.prefix());
             element.set(&declaration, model.get(&declaration).unwrap_or_default());
-            model.name
+            model.name().into()
         }
     };
+    element.rename(name);
     Some(())
 }
 
@@ -30,7 +32,7 @@ pub(super) fn re_prefix(editor: &mut Editor<'_>) -> Option<()> {
     let (copy, prefix) = (editor.document.copy(&address)?, editor.one_of(["", "p", "saml", "saml2", "ds"]));
     let element = editor.document.at_mut(&address)?;
     element.set(&declaration(prefix), copy.get(&declaration(copy.prefix()))?);
-    element.name = if prefix.is_empty() { copy.local().into() } else { format!("{prefix}:{}", copy.local()) };
+    element.rename(if prefix.is_empty() { copy.local().into() } else { format!("{prefix}:{}", copy.local()) });
     Some(())
 }
 
@@ -59,12 +61,6 @@ pub(super) fn hoist(editor: &mut Editor<'_>) -> Option<()> {
     let ancestor = editor.document.at_mut(&address[..editor.rng.usize(1..address.len())])?;
     declarations.iter().for_each(|(name, uri)| ancestor.set(name, uri));
     Some(())
-}
-
-pub(super) fn forge_id(element: &mut Element) {
-    if let Some(place) = element.id_place() {
-        element.attributes[place].1 += FORGED;
-    }
 }
 
 pub(super) fn change_id(editor: &mut Editor<'_>) -> Option<()> {

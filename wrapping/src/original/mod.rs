@@ -1,12 +1,13 @@
 //! The validly signed messages that mutants start from.
 
+mod metadata;
 mod sso;
 mod tokens;
 
 use std::{fmt, time::Duration};
 
-use sealwax_saml::dsig::Signer;
-use sealwax_saml::{Document, Error, Path, PrivateKey, Timestamp};
+use sealwax_saml::dsig::{DigestAlgorithm, SignatureAlgorithm, Signer};
+use sealwax_saml::{Allow, Document, Error, Path, PrivateKey, Timestamp};
 
 use crate::keys::{Keys, parse};
 use crate::mutation::FORGED;
@@ -38,6 +39,9 @@ pub enum Kind {
     BrowserPost,
     /// A SOAP message with an ArtifactResponse, and in that a Response.
     ArtifactResponse,
+    /// A signed aggregate. Its claims have the provider's entity ID as the issuer and no name, and the attributes
+    /// `name_id_formats`, `signing_certificates` (base64) and `sso_urls`.
+    Metadata,
 }
 
 impl Kind {
@@ -52,6 +56,7 @@ impl Kind {
             Self::WsSecurity => "ws-security",
             Self::BrowserPost => "browser-post",
             Self::ArtifactResponse => "artifact-response",
+            Self::Metadata => "metadata",
         }
     }
 }
@@ -62,16 +67,23 @@ pub struct Original {
     kind: Kind,
     xml: String,
     claims: Claims,
-    pub(crate) root: Element,
+    pub(crate) document: Element,
     pub(crate) plaintext: Option<Element>,
-    /// What the trusted keys have signed besides, and which must never pass in its place.
-    pub(crate) donors: Vec<Element>,
+    pub(crate) donors: Donors,
+}
+
+/// What the trusted keys have signed besides an original, and which must never pass in its place.
+#[derive(Clone)]
+pub(crate) struct Donors {
+    pub(crate) unusable: Vec<Element>,
+    /// One that is signed with SHA-1.
+    pub(crate) weak: Element,
 }
 
 impl Original {
-    fn new(name: &'static str, kind: Kind, xml: &str, claims: Claims, donors: &[Element]) -> Result<Self, Error> {
-        let root = parse(xml)?;
-        Ok(Self { name, kind, xml: root.to_string(), claims, root, plaintext: None, donors: donors.into() })
+    fn new(name: &'static str, kind: Kind, xml: &str, claims: Claims, donors: &Donors) -> Result<Self, Error> {
+        let document = Element::default().holding(parse(xml)?);
+        Ok(Self { name, kind, xml: document.to_xml(), claims, document, plaintext: None, donors: donors.clone() })
     }
 
     /// Says how it is protected, such as `assertion-signed`.
@@ -109,7 +121,8 @@ pub(crate) struct Author<'a> {
 
 impl Author<'_> {
     pub(crate) fn originals(&self) -> Result<Vec<Original>, Error> {
-        Ok(sso::originals(self)?.into_iter().chain(tokens::originals(self)?).chain(sso::by_artifact(self)?).collect())
+        let groups = [sso::originals(self)?, tokens::originals(self)?, sso::by_artifact(self)?];
+        Ok(groups.into_iter().flatten().chain([metadata::original(self)?]).collect())
     }
 
     /// Moves a template's times to now.
@@ -128,13 +141,27 @@ impl Author<'_> {
         sign(xml, &Signer::enveloped(Path::root()), &self.keys.idp)
     }
 
-    /// Genuine assertions about the forger: one for another audience, and one that has expired.
-    fn unusable_assertions(&self, template: &str) -> Result<Vec<Element>, Error> {
+    fn sign_weakly(&self, xml: &str) -> Result<Element, Error> {
+        let key = self.keys.idp.clone().with_algorithm(SignatureAlgorithm::Rsa(DigestAlgorithm::Sha1))?;
+        parse(&sign(xml, &Signer::enveloped(Path::root()).allowing([Allow::Sha1]), &key)?)
+    }
+
+    fn long_ago(&self) -> Self {
+        Self { now: self.now.saturating_sub(2 * LIFETIME), ..*self }
+    }
+
+    /// Genuine assertions about the forger: for another audience, expired, from another issuer that shares the key,
+    /// and if it answers a request, for another.
+    fn unusable_assertions(&self, template: &str) -> Result<Donors, Error> {
         let forged = template.replace(NAME_ID, FORGED);
         let elsewhere =
             self.dated(&forged).replace("sp.example.com", "other.example.com").replace("_assertion", "_other");
-        let stale = Author { now: self.now.saturating_sub(2 * LIFETIME), ..*self }.dated(&forged);
-        [elsewhere, stale].iter().map(|xml| parse(&self.sign(xml)?)).collect()
+        let (stale, current) = (self.long_ago().dated(&forged), self.dated(&forged));
+        let others = [("idp.example.org", "other.example.org"), (settings::REQUEST_ID, "_other")];
+        let others =
+            others.into_iter().filter(|it| current.contains(it.0)).map(|(ours, other)| current.replace(ours, other));
+        let unusable = [elsewhere, stale].into_iter().chain(others).map(|xml| parse(&self.sign(&xml)?));
+        Ok(Donors { unusable: unusable.collect::<Result<_, _>>()?, weak: self.sign_weakly(&current)? })
     }
 }
 

@@ -4,7 +4,6 @@ use sealwax_saml::{Error, Path, c14n::ns::SOAP, dsig::Signer};
 
 use super::{ASSERTION, Author, Kind, Original, assertion_claims, sign, subject};
 use crate::keys::parse;
-use crate::tree::Node;
 
 const RESPONSE: &str = include_str!("../../documents/response.xml");
 const ARTIFACT_RESPONSE: &str = include_str!("../../documents/artifact-response.xml");
@@ -12,7 +11,7 @@ const LOGOUT_REQUEST: &str = include_str!("../../documents/logout-request.xml");
 
 pub(super) fn originals(author: &Author<'_>) -> Result<Vec<Original>, Error> {
     let mut donors = author.unusable_assertions(ASSERTION)?;
-    donors.push(parse(&author.sign(&author.dated(RESPONSE).replace("status:Success", "status:Responder"))?)?);
+    donors.unusable.push(parse(&author.sign(&author.dated(RESPONSE).replace("status:Success", "status:Responder"))?)?);
 
     let assertion = author.dated(ASSERTION);
     let signed = author.sign(&assertion)?;
@@ -22,7 +21,7 @@ pub(super) fn originals(author: &Author<'_>) -> Result<Vec<Original>, Error> {
     let logout = author.sign(&author.dated(LOGOUT_REQUEST))?;
 
     let respond = |assertion: &str| author.carrying(RESPONSE, assertion);
-    let sealed = |assertion: &str| Ok::<_, Error>(respond(&author.keys.encrypt(&parse(assertion)?)?.to_string()));
+    let sealed = |assertion: &str| Ok::<_, Error>(respond(&author.keys.encrypt(&parse(assertion)?)?.to_xml()));
     let login = |name, xml: String, plaintext: Option<&str>| {
         let original = Original::new(name, Kind::Response, &xml, assertion_claims(), &donors)?;
         Ok::<_, Error>(Original { plaintext: plaintext.map(parse).transpose()?, ..original })
@@ -50,7 +49,7 @@ pub(super) fn by_artifact(author: &Author<'_>) -> Result<Vec<Original>, Error> {
     let (assertion, mut donors) = (author.dated(ASSERTION), author.unusable_assertions(ASSERTION)?);
     let wrap = |response: &str| author.dated(ARTIFACT_RESPONSE).replace("<!--response-->", response);
     // What a provider signs for an artifact that it does not know.
-    donors.push(parse(&author.sign(&wrap(""))?)?);
+    donors.unusable.push(parse(&author.sign(&wrap(""))?)?);
     let original = |name, content: String| {
         let xml = format!(
             "<soap:Envelope xmlns:soap='{SOAP}'><soap:Header/><soap:Body>{content}</soap:Body></soap:Envelope>"
@@ -66,8 +65,8 @@ pub(super) fn by_artifact(author: &Author<'_>) -> Result<Vec<Original>, Error> {
 /// The NameID, and the assertion with an EncryptedID in its place.
 fn encrypt_name_id(author: &Author<'_>, assertion: &str) -> Result<(String, String), Error> {
     let mut assertion = parse(assertion)?;
-    let address = assertion.find(|element| element.local() == "NameID").concat();
+    let address = assertion.first("NameID").unwrap_or_default();
     let name_id = assertion.copy(&address).unwrap_or_default();
-    assertion.replace(&address, [Node::Element(author.keys.encrypt(&name_id)?)]);
-    Ok((name_id.to_string(), assertion.to_string()))
+    assertion.replace(&address, [author.keys.encrypt(&name_id)?.into()]);
+    Ok((name_id.to_xml(), assertion.to_xml()))
 }

@@ -74,7 +74,7 @@ fn with_payload(author: &Author<'_>) -> Result<Vec<Original>, Error> {
     // A signature that covers only the Timestamp, and so holds over any Body.
     let [security, _, timestamp, _] = soap_paths(SOAP);
     let uncovered = author.carrying(SOAP_MESSAGE, &bearer).replace(PAYLOAD, FORGED);
-    donors.push(parse(&sign(&uncovered, &Signer::detached(security, [timestamp]), &keys.sender)?)?);
+    donors.unusable.push(parse(&sign(&uncovered, &Signer::detached(security, [timestamp]), &keys.sender)?)?);
     for (name, version, assertion, covers_assertion, key) in [
         ("soap-bearer", SOAP, &bearer, false, &keys.sender),
         ("soap-holder-of-key", SOAP, &held, false, &keys.holder),

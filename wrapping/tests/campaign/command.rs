@@ -68,6 +68,15 @@ fn leaves_a_folder_that_is_in_use_alone() {
 }
 
 #[test]
+fn a_folder_may_be_called_test() {
+    let folder = new_folder("test");
+    fs::create_dir_all(folder.parent().unwrap()).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_sealwax-wrapping"));
+    assert!(command.current_dir(folder.parent().unwrap()).args(["test", "--count", "1"]).status().unwrap().success());
+    assert!(folder.join("manifest.json").exists());
+}
+
+#[test]
 fn an_unknown_kind_is_answered_with_the_known_ones() {
     let (code, message) = run(&new_folder("unknown"), &["--kind", "login"]);
     assert!(code == Some(2) && message.contains("response, logout-request"), "{message}");

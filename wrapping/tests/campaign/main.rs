@@ -2,6 +2,7 @@
 
 mod command;
 mod naive;
+mod recipes;
 mod sealwax;
 
 use std::sync::LazyLock;

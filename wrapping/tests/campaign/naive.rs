@@ -39,6 +39,10 @@ impl Flaw {
             return None;
         }
 
+        let data = assertion.descendants().rfind(|node| node.has_tag_name((ns::SAML, "SubjectConfirmationData")))?;
+        let issuer = Self::None.text(child(assertion, ns::SAML, "Issuer")?);
+        (issuer == settings::IDP_ENTITY_ID && data.attribute("InResponseTo")? == settings::REQUEST_ID).then_some(())?;
+
         let name_id = child(child(assertion, ns::SAML, "Subject")?, ns::SAML, "NameID")?;
         let mut claims = Claims::new(self.text(child(assertion, ns::SAML, "Issuer")?), self.text(name_id))
             .with_session_index(child(assertion, ns::SAML, "AuthnStatement")?.attribute("SessionIndex")?);
