@@ -166,3 +166,23 @@ fn the_answer_must_name_the_subject_unless_another_format_was_asked_for() {
     assert_refused(answered(about("bob")), ErrorCode::Profile);
     assert_eq!(name(answered(about("bob").with_name_id_policy(uris::NAME_ID_PERSISTENT, true))), "alice");
 }
+
+#[test]
+fn a_parameter_goes_into_the_url_by_any_binding_and_spoils_no_signature() {
+    let request = AuthnRequest::new().with_parameter("login_hint", "old").with_parameter("login_hint", "a+b&c@d");
+    for binding in BINDINGS {
+        let sent = ask(&request.clone().with_binding(binding)).0.sign(&key("sp")).unwrap();
+        let url = match &sent {
+            Delivery::Redirect(url) => url.split("&SAMLRequest=").next().unwrap(),
+            Delivery::Post(form) => form.action(),
+        };
+        assert_eq!(url, format!("{SSO}?login_hint=a%2Bb%26c%40d"));
+        assert!(issuer_for(relying_party()).validate_request(&carry(&sent), now()).unwrap().is_signed());
+    }
+    for name in ["", "relaystate", "SAMLRequest", "a&Signature", "Signature[]"] {
+        assert_refused(
+            sp().request_login(IDP, &request.clone().with_parameter(name, "a"), now(), &Counting),
+            ErrorCode::Config,
+        );
+    }
+}

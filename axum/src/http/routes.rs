@@ -20,6 +20,9 @@ use crate::site::Site;
 use crate::steps::app::{App, Received};
 use crate::steps::{login, logout};
 
+/// That of an email address.
+const LONGEST_HINT: usize = 254;
+
 pub(crate) fn router<S: Clone + Send + Sync + 'static>(app: &App) -> Router<S> {
     let Site { login, finish, logout, metadata, slo, consumers, .. } = &app.site;
     let consumers = consumers.iter().map(|consumer| &consumer.path).collect();
@@ -79,7 +82,9 @@ async fn start_login(Current(app): Current, uri: Uri, headers: HeaderMap) -> Res
         return Ok(choice_of_providers(&app, &return_to));
     };
     let cookie = BrowserCookie::all(site, &headers).into_iter().next().map_or_else(|| BrowserCookie::new(site), Ok)?;
-    let (delivery, needed_for) = login::start(&app, &provider, acs_url, cookie.fingerprint(), return_to).await?;
+    let hint = parameter(&uri, "login_hint").filter(|hint| (1..=LONGEST_HINT).contains(&hint.len()));
+    let (delivery, needed_for) =
+        login::start(&app, &provider, (acs_url, hint), cookie.fingerprint(), return_to).await?;
     Ok((cookie.header(site, needed_for), send(delivery)).into_response())
 }
 

@@ -40,11 +40,12 @@ fn expect_trusted(sp: &ServiceProvider, provider: &str) -> Result<(), Error> {
 pub(crate) async fn start(
     app: &App,
     provider: &str,
-    acs_url: Option<&str>,
+    (acs_url, login_hint): (Option<&str>, Option<String>),
     browser: String,
     return_to: String,
 ) -> Result<(Delivery, Duration), Error> {
     let request = acs_url.into_iter().fold(app.settings.request.clone(), AuthnRequest::with_acs_url);
+    let request = login_hint.into_iter().fold(request, |request, hint| request.with_parameter("login_hint", hint));
     let (sp, now) = (app.providers.including(provider).await?, app.now());
     let (outgoing, request) = sp.request_login(provider, &request, now, &SystemRandom)?;
     #[cfg(feature = "artifact")]

@@ -245,3 +245,13 @@ async fn an_answer_to_a_request_that_is_not_pending_says_so_whoever_sent_it() {
         elsewhere.provider(OTHER, "other").answer(&elsewhere.browser().get("/saml/login").await, &claims("alice"));
     world.browser().arrive(&answer).await.assert_refused(400, sealwax_axum::saml::ErrorCode::InResponseTo);
 }
+
+#[tokio::test]
+async fn a_login_hint_is_passed_on_as_text_unless_it_is_too_long() {
+    let mut browser = World::new().browser();
+    let hinted = browser.get("/saml/login?login_hint=a%26b@example.org").await;
+    assert!(hinted.location().starts_with(&format!("{IDP}/sso?login_hint=a%26b%40example.org&SAMLRequest=")));
+    assert!(
+        !browser.get(&format!("/saml/login?login_hint={}", "a".repeat(255))).await.location().contains("login_hint")
+    );
+}

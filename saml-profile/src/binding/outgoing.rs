@@ -4,7 +4,7 @@ use alloc::{format, string::String, vec::Vec};
 use core::fmt;
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use sealwax_c14n::{Error, error};
+use sealwax_c14n::{Error, Quoted, error};
 use sealwax_dsig::{AsyncSigningKey, SignatureAlgorithm, SigningKey, SigningRequest, base64};
 
 use super::blocking::{self, Immediate};
@@ -124,6 +124,21 @@ impl fmt::Debug for Outgoing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Outgoing").field("binding", &self.binding).field("url", &self.url).finish_non_exhaustive()
     }
+}
+
+/// An endpoint's URL, with parameters of the caller's.
+pub(crate) fn with_parameters(url: &str, parameters: &[(String, String)]) -> Result<String, Error> {
+    const RESERVED: [&str; 8] =
+        ["SAMLRequest", "SAMLResponse", "SAMLart", "SAMLEncoding", "RelayState", "SigAlg", "Signature", "KeyInfo"];
+    let is_plain =
+        |name: &str| !name.is_empty() && name.bytes().all(|it| it.is_ascii_alphanumeric() || b"_-.".contains(&it));
+    let is_reserved = |name: &str| RESERVED.iter().any(|it| it.eq_ignore_ascii_case(name));
+    if let Some((name, _)) = parameters.iter().find(|(name, _)| !is_plain(name) || is_reserved(name)) {
+        let name = Quoted::new(name);
+        return Err(error!(Config, "expected a parameter's name such as login_hint, and none of SAML's, found {name}"));
+    }
+    let query = form::encode(parameters.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+    Ok(if query.is_empty() { url.into() } else { with_query(url, &query) })
 }
 
 /// For a Location header.

@@ -1,6 +1,6 @@
 //! Asking an identity provider for a login (SAML Core 3.4.1).
 
-use alloc::string::String;
+use alloc::{string::String, vec::Vec};
 use core::time::Duration;
 
 use sealwax_c14n::{Error, Quoted, Writer, error, trim};
@@ -12,7 +12,7 @@ use super::service_provider::ServiceProvider;
 use crate::assertion::name_id::NameId;
 use crate::binding::Parameter;
 use crate::binding::endpoint::{Binding, Endpoint, checked_url, choose};
-use crate::binding::outgoing::Outgoing;
+use crate::binding::outgoing::{Outgoing, with_parameters};
 use crate::protocol::header::Header;
 use crate::protocol::near_miss::mismatch;
 use crate::protocol::uris;
@@ -39,6 +39,7 @@ pub struct AuthnRequest {
     acs_url: Option<String>,
     lifetime: Option<Duration>,
     subject: Option<NameId>,
+    parameters: Vec<(String, String)>,
     #[cfg(feature = "federation")]
     pub(super) additions: super::scoping::Additions,
 }
@@ -77,6 +78,16 @@ impl AuthnRequest {
     #[must_use]
     pub fn with_subject(self, subject: NameId) -> Self {
         Self { subject: Some(subject), ..self }
+    }
+
+    /// Adds a parameter to the provider's URL, such as `login_hint`, in place of any of that name. It is not signed, and
+    /// demands nothing of the answer. The names that the bindings use are refused when the request is made.
+    #[must_use]
+    pub fn with_parameter(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        let name = name.into();
+        self.parameters.retain(|(other, _)| *other != name);
+        self.parameters.push((name, value.into()));
+        self
     }
 
     /// The user that it asks for.
@@ -173,8 +184,8 @@ impl AuthnRequest {
         }
         #[cfg(feature = "federation")]
         self.additions.write_scoping(&mut writer);
-        let outgoing =
-            Outgoing::new(Parameter::Request, writer.finish()?, binding, endpoint.url(), provider.peer.signing());
+        let url = with_parameters(endpoint.url(), &self.parameters)?;
+        let outgoing = Outgoing::new(Parameter::Request, writer.finish()?, binding, &url, provider.peer.signing());
         Ok((outgoing.requiring_signature(provider.wants_signed_requests), pending))
     }
 
