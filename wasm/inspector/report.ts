@@ -98,7 +98,7 @@ export function drawReport(report: Explanation): HTMLElement[] {
     .map(([coverage, meaning]) => make("span", "", badge(coverage), ` ${meaning}`));
   const tree = make("div", "tree", ...report.tree.map(drawElement));
   tree.tabIndex = 0;
-  const claims = report.claims.map((claim) => {
+  const claims = userFirst(report.claims).map((claim) => {
     const where = [claim.part, claim.relative_time].filter((part) => part !== null).join(", ");
     return drawValue(claim, claim.name, make("span", "note", ` · ${where}`));
   });
@@ -116,6 +116,12 @@ export function drawReport(report: Explanation): HTMLElement[] {
     ...report.signatures.map((signature) => drawSignature(signature, report)),
   ];
   return sections.filter((section) => section !== false);
+}
+
+function userFirst(claims: Explanation["claims"]): Explanation["claims"] {
+  const rank = ({ name, part }: Explanation["claims"][number]): number =>
+    part === "attribute" ? 1 : name === "NameID" ? 0 : 2;
+  return [...claims].sort((a, b) => rank(a) - rank(b));
 }
 
 function drawValue({ value, verified }: ExplainedValue, name: string, aside: Child): HTMLElement {
@@ -140,7 +146,7 @@ function drawElement(element: ExplainedElement): HTMLElement {
     text !== "" && ` ${text}`,
     warning !== null && make("span", "alarm", `▲ ${sentence(warning)}`),
   );
-  content.style.marginLeft = `${Math.min(element.depth - 1, MOST_INDENTS) * 0.9}rem`;
+  content.style.marginLeft = `min(${Math.min(element.depth - 1, MOST_INDENTS) * 0.9}rem, 30%)`;
   return make("div", `element ${coverage}`, make("span", "mark", `${coverage} ${signature ?? ""}`), content);
 }
 

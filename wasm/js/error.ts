@@ -22,7 +22,8 @@ export type ErrorCode =
   | "profile"
   | "store"
   | "config"
-  | "external";
+  | "external"
+  | "forbidden";
 
 /** The peer's own report of a failure. Unless it is signed, anyone could have written it. */
 export interface FailureStatus {

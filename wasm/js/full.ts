@@ -13,6 +13,10 @@ export { ServiceProvider } from "./service-provider.js";
 export type * from "./service-provider-types.js";
 export * from "./signatures.js";
 export type * from "./types.js";
+export { expressMiddleware } from "./web/express.js";
+export { createHandler } from "./web/handler.js";
+export { PassportStrategy } from "./web/passport.js";
+export type * from "./web/types.js";
 
 /** Loads the module, by default from `full.wasm` beside this file. In Node it is loaded already. */
 export function init(source?: ModuleSource): Promise<void> {

@@ -1,7 +1,7 @@
 // Moving documents and keys into the module.
 
 import { Form, Input, type Trust } from "#glue";
-import { bytes, type Check, fields, integer, list, misuse, name, optional, text, unchecked } from "./arguments.js";
+import { bytes, type Check, fields, integer, list, name, optional } from "./arguments.js";
 import { SealwaxError } from "./error.js";
 
 const MIB = 1 << 20;
@@ -27,7 +27,7 @@ export function limitsUpTo(mostBytes: number): Check<Uint32Array> {
 export const limits: Check<Uint32Array> = limitsUpTo(MOST_BYTES);
 
 /** Refuses what is far too large before it is copied. The module applies the exact limit. */
-function bounded(value: unknown, where: string, most: number): Uint8Array {
+export function bounded(value: unknown, where: string, most: number): Uint8Array {
   const isLarge = (data: string | Uint8Array): boolean => data.length > most;
   const data = typeof value === "string" && isLarge(value) ? undefined : bytes(value, where);
   if (data === undefined || isLarge(data)) {
@@ -38,7 +38,7 @@ function bounded(value: unknown, where: string, most: number): Uint8Array {
 
 export const keyData: Check<Uint8Array> = (value, where) => bounded(value, where, 4 * MIB);
 
-function input(value: unknown, where: string, form: Form, bounds: Uint32Array): Input {
+export function input(value: unknown, where: string, form: Form, bounds: Uint32Array): Input {
   // Percent-encoded base64 is at most four times as long as what it holds.
   return new Input(bounded(value, where, 4 * (bounds[0] || 4 * MIB)), form, bounds);
 }
@@ -49,24 +49,6 @@ export function documentInput(xml: unknown, where: string, bounds: Uint32Array):
 
 export function metadataInput(xml: unknown, bounds: Uint32Array): Input {
   return documentInput(xml, "metadata", Uint32Array.of(MOST_BYTES, ...bounds.slice(1)));
-}
-
-const messageFields = fields({ form: unchecked, base64: optional(text), query: optional(text), xml: unchecked });
-
-export function messageInput(message: unknown, bounds: Uint32Array): Input {
-  const [given, ...others] = Object.entries(messageFields(message, "message")).filter(
-    ([, value]) => value !== undefined,
-  );
-  if (given === undefined || others.length > 0)
-    throw misuse("for message, expected one of form, base64, query and xml");
-  const [kind, value] = given;
-  if (kind === "xml") return documentInput(value, "message.xml", bounds);
-  return input(
-    value,
-    `message.${kind}`,
-    kind === "form" ? Form.Body : kind === "query" ? Form.Query : Form.Base64,
-    bounds,
-  );
 }
 
 export const allows: Check<string[]> = list(name);

@@ -3,8 +3,14 @@ import type { LoadedMetadata } from "./metadata.js";
 import type { ReplayStore } from "./replay.js";
 import type { Algorithm, Allow, KeyData, Limits, TimeOptions, Xml } from "./types.js";
 
-/** A posted message: the whole form body, the value of its `SAMLResponse` field, or the decoded XML. */
-export type PostedMessage = { form: string | Uint8Array } | { base64: string } | { xml: Xml };
+/** A form body: as it came, or parsed into an object such as Express's `req.body`, a `URLSearchParams` or a `FormData`. */
+export type Form = string | Uint8Array | Readonly<Record<string, unknown>> | URLSearchParams | FormData;
+
+/** Posts `xml` as `text/xml` over TLS, without following redirects, and gives the answer's body. Bound its time and size. */
+export type PostSoap = (url: string, xml: string) => Promise<Xml>;
+
+/** A posted message: the whole form, the value of its `SAMLResponse` field, or the decoded XML. */
+export type PostedMessage = { form: Form } | { base64: string } | { xml: Xml };
 
 /** What a message says before validation. Use it only to route the message and to find its pending request. */
 export interface Unverified {
@@ -25,6 +31,8 @@ export interface ProviderPolicy {
   scopes?: readonly string[];
   /** Accepts logins that it starts itself, which cannot be tied to a browser. */
   allowUnsolicited?: boolean;
+  /** Asks for answers by the Artifact binding. This needs its metadata and a signing key. */
+  useArtifacts?: boolean;
   requireEncryption?: boolean;
   /** By default a signature on either part will do. */
   requireSigned?: "response" | "assertion" | "both";
@@ -108,6 +116,32 @@ export interface MetadataOptions {
   validUntil?: Date;
   /** With the signing key. */
   sign?: boolean;
+  /** Where a discovery service may send users back to. */
+  discoveryReturnUrls?: readonly string[];
+  details?: MetadataDetails;
+}
+
+/** What federations ask to have in our metadata. */
+export interface MetadataDetails {
+  /** Of the names and URLs here. By default `en`. */
+  language?: string;
+  displayName?: string;
+  description?: string;
+  logos?: readonly { url: string; width: number; height: number }[];
+  informationUrl?: string;
+  privacyUrl?: string;
+  errorUrl?: string;
+  organization?: { name: string; url: string };
+  contacts?: readonly {
+    kind: "technical" | "support" | "administrative" | "billing" | "security" | "other";
+    email: string;
+  }[];
+  entityAttributes?: readonly { name: string; values: readonly string[] }[];
+  registrationAuthority?: string;
+  /** These need a `displayName`. */
+  requestedAttributes?: readonly { name: string; required?: boolean }[];
+  /** Lists the algorithms that we take, less those in `ban`. */
+  declareAlgorithms?: { ban?: readonly Algorithm[] };
 }
 
 export interface SendOptions extends TimeOptions {
@@ -129,6 +163,16 @@ export interface LoginOptions extends SendOptions {
   authnContextClasses?: readonly string[];
   /** How long the user has to log in. By default 600. */
   lifetimeSeconds?: number;
+  /** Added to the provider's URL, such as `login_hint`. They are not signed, and demand nothing of the answer. */
+  parameters?: Readonly<Record<string, string>>;
+  /** Whether the provider may create a name for the user. */
+  allowCreate?: boolean;
+  /** The user who must log in. An answer with another name is refused, unless `nameIdFormat` asks for another format. */
+  subject?: Pick<NameId, "value"> & Partial<NameId>;
+  /** For a provider that is a proxy. */
+  scoping?: { providers?: readonly string[]; proxyCount?: number; requesters?: readonly string[] };
+  /** The XML of each element for Extensions. */
+  extensions?: readonly string[];
 }
 
 /** What to answer the browser with: a redirect to `url`, or `html`, which posts `fields` there. */

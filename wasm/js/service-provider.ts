@@ -1,45 +1,29 @@
-import { Demands, type Logout, pending_login, Sending } from "#glue";
-import {
-  type Checked,
-  date,
-  fields,
-  flag,
-  integer,
-  list,
-  mismatch,
-  misuse,
-  name,
-  now,
-  optional,
-  text,
-} from "./arguments.js";
-import type { Refusal } from "./error.js";
-import { messageInput } from "./input.js";
+import { type Logout, pending_login, Sending } from "#glue";
+import { type Checked, date, fields, flag, isA, mismatch, misuse, name, now, optional, text } from "./arguments.js";
+import { demands, demandsShape } from "./demands.js";
+import { type Refusal, SealwaxError } from "./error.js";
+import { bounded, documentInput } from "./input.js";
 import type { Login } from "./login.js";
+import { formData, messageInput } from "./message.js";
+import { ownMetadata } from "./own-metadata.js";
 import { faultWithin, type Held, release } from "./replay.js";
-import { call, parse } from "./runtime.js";
+import { call, Owner, parse } from "./runtime.js";
 import type * as Types from "./service-provider-types.js";
 import { sessionHandle } from "./session.js";
-import { binding, configure, type Settings } from "./settings.js";
+import { binding, configure, type Settings, settingsOf } from "./settings.js";
 import type { TimeOptions } from "./types.js";
 
 const LONGEST_LOGOUT_WAIT = 2000;
+/** @internal */
+export const LOST_COOKIE =
+  "It has expired, was answered already, or was started in another browser or on another host. " +
+  "A cookie that keeps it needs SameSite=None and Secure, because the provider posts from another site";
 
 const timeOptions = fields({ now });
 const foreignRequest = fields({ id: name, identityProvider: name, expiresAt: date });
 const sendShape = { binding: optional(binding), now };
 const relayShape = { ...sendShape, relayState: optional(text) };
-const loginOptions = fields({
-  ...relayShape,
-  identityProvider: optional(name),
-  acsUrl: optional(name),
-  forceAuthn: flag,
-  passive: flag,
-  nameIdFormat: optional(name),
-  authnContextClasses: optional(list(name, 1)),
-  lifetimeSeconds: optional(integer(1, 2 ** 31)),
-});
-const metadataOptions = fields({ nameIdFormats: list(name), validUntil: optional(date), sign: flag });
+const loginOptions = fields({ ...relayShape, ...demandsShape });
 
 function sending(options: Checked<typeof sendShape> & { relayState?: string | undefined }): Sending {
   return new Sending(options.binding, options.relayState, options.now);
@@ -57,18 +41,39 @@ function request(json: string): Types.SentRequest {
   return { ...delivery(sent), request_id: sent[1][0], pending: sent[1][1] };
 }
 
+function storedRequest(pending: unknown): string {
+  if (pending !== undefined && pending !== null && pending !== "") return name(pending, "pending");
+  const message = `no request is pending in this browser. ${LOST_COOKIE}`;
+  throw new SealwaxError({ code: "in-response-to", message });
+}
+
+function storedLogin(pending: unknown): string {
+  if (typeof pending !== "object" || pending === null) return storedRequest(pending);
+  const { id, identityProvider, expiresAt } = foreignRequest(pending, "pending");
+  return call(() => pending_login(id, identityProvider, expiresAt));
+}
+
+async function carry(post: Types.PostSoap, url: string, xml: string): Promise<unknown> {
+  try {
+    return await post(url, xml);
+  } catch (cause) {
+    const message = "the artifact resolution service gave no answer; see this error's cause";
+    throw new SealwaxError({ code: "external", message }, { cause });
+  }
+}
+
 /** An application that takes logins from one or more identity providers. */
 export class ServiceProvider {
   readonly #settings: Settings;
 
   constructor(options: Types.ServiceProviderOptions) {
     this.#settings = configure(options);
+    settingsOf.set(this, this.#settings);
   }
 
   /** Our metadata, to register with providers. */
   metadata(options?: Types.MetadataOptions): string {
-    const { nameIdFormats, validUntil, sign } = metadataOptions(options, "options");
-    return call(() => this.#settings.receiver.handle.metadata(nameIdFormats, validUntil, sign));
+    return ownMetadata(this.#settings, options);
   }
 
   /** Why no login could start, for each provider of which that is so. Log these at start-up. */
@@ -83,10 +88,7 @@ export class ServiceProvider {
     const provider = checked.identityProvider ?? (providers.length === 1 ? providers[0] : undefined);
     if (provider === undefined)
       throw misuse(`${providers.length} providers are trusted, so give options.identityProvider`);
-    const { forceAuthn, passive, nameIdFormat, authnContextClasses = [], lifetimeSeconds, acsUrl } = checked;
-    const demands = (): Demands =>
-      new Demands(forceAuthn, passive, nameIdFormat, authnContextClasses, lifetimeSeconds, acsUrl);
-    return request(call(() => receiver.handle.request_login(provider, demands(), sending(checked))));
+    return request(call((lend) => receiver.handle.request_login(provider, demands(checked, lend), sending(checked))));
   }
 
   /** Validates the answer to a request, and records both in the replay store. */
@@ -95,15 +97,46 @@ export class ServiceProvider {
     pending: Types.PendingLogin,
     options?: TimeOptions,
   ): Promise<Login> {
-    if (typeof pending !== "object") return this.#validate(message, name(pending, "pending"), options);
-    const { id, identityProvider, expiresAt } = foreignRequest(pending, "pending");
-    const stored = call(() => pending_login(id, identityProvider, expiresAt));
-    return this.#validate(message, stored, options);
+    return this.#validate(message, storedLogin(pending), options);
   }
 
   /** Validates a response that answers no request, from a provider that has `allowUnsolicited`. */
   validateUnsolicitedResponse(message: Types.PostedMessage, options?: TimeOptions): Promise<Login> {
     return this.#validate(message, undefined, options);
+  }
+
+  /**
+   * Fetches the Response that an artifact stands for through `post`, and validates it as a posted one.
+   * `parameters` is the query or the form. Its RelayState is the `request_id` of `pending`.
+   */
+  async resolveArtifact(
+    parameters: Types.Form,
+    pending: Types.PendingLogin | { unsolicited: true },
+    post: Types.PostSoap,
+    options?: TimeOptions,
+  ): Promise<Login> {
+    const [{ receiver, limits, store }, { now }, started] = [
+      this.#settings,
+      timeOptions(options, "options"),
+      Date.now(),
+    ];
+    if (typeof post !== "function") throw mismatch("post", "a function", post);
+    const isUnsolicited = isA("Object", pending) && (pending as { unsolicited?: unknown }).unsolicited === true;
+    const [data, stored] = [formData(parameters, "parameters"), isUnsolicited ? undefined : storedLogin(pending)];
+    const exchange = new Owner(
+      () => receiver.handle.resolve_artifact(bounded(data, "parameters", 1 << 16), stored, now),
+      () => {},
+    );
+    try {
+      const answer = await carry(post, ...call((): [string, string] => [exchange.handle.url(), exchange.handle.xml()]));
+      const later = now + Date.now() - started;
+      const json = call((lend) =>
+        receiver.handle.validate_resolved(exchange.handle, lend(documentInput(answer, "the answer", limits)), later),
+      );
+      return await release(parse<Held<Login>>(json), store, later);
+    } finally {
+      exchange.free();
+    }
   }
 
   /** Decodes a message without verifying anything. */
@@ -134,7 +167,7 @@ export class ServiceProvider {
     options?: TimeOptions,
   ): Promise<Types.LogoutResponse> {
     const [{ receiver, limits, store }, { now }] = [this.#settings, timeOptions(options, "options")];
-    const stored = name(pending, "pending");
+    const stored = storedRequest(pending);
     const json = call((lend) =>
       receiver.handle.validate_logout_response(lend(messageInput(message, limits)), stored, now),
     );

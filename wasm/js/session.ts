@@ -1,11 +1,12 @@
 // From what an application kept of a login to the module's object.
 
-import { Session } from "#glue";
+import { Name, Session } from "#glue";
 import { type Check, fields, isA, list, mismatch, name, optional, text } from "./arguments.js";
 import type * as Types from "./service-provider-types.js";
 
 const nullable: Check<string | undefined> = (value, where) => optional(text)(value ?? undefined, where);
-const nameId = fields({
+/** @internal */
+export const nameId = fields({
   value: text,
   format: nullable,
   name_qualifier: nullable,
@@ -13,13 +14,18 @@ const nameId = fields({
   sp_provided_id: nullable,
 });
 
+/** @internal */
+export function nameHandle(id: ReturnType<typeof nameId>): Name {
+  return new Name(id.value, id.format, id.name_qualifier, id.sp_name_qualifier, id.sp_provided_id);
+}
+
 /** @internal A whole `Login` is a session too, so its other fields are let through. */
 export function sessionHandle(session: Types.Session): Session {
   if (!isA("Object", session)) throw mismatch("session", "an object", session);
   const id = session.name_id_details === null ? null : nameId(session.name_id_details, "session.name_id_details");
   const issued = optional(text)(session.issue_instant, "session.issue_instant");
   const handle = new Session(name(session.issuer, "session.issuer"), indexes(session), issued);
-  if (id) handle.set_name(id.value, id.format, id.name_qualifier, id.sp_name_qualifier, id.sp_provided_id);
+  if (id) handle.set_name(nameHandle(id));
   return handle;
 }
 

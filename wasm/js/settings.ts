@@ -45,6 +45,7 @@ const providerOptions = fields({
   checkScopes: flag,
   scopes: list(name),
   allowUnsolicited: flag,
+  useArtifacts: flag,
   requireEncryption: flag,
   requireSigned: optional(oneOf("response", "assertion", "both")),
   enforceCertificateDates: flag,
@@ -71,11 +72,17 @@ const ownOptions = fields({
 
 export interface Settings {
   receiver: Owner<Receiver>;
+  entityId: string;
+  acsUrls: [string, ...string[]];
+  logoutUrl: string | undefined;
   /** Their entity IDs. */
   providers: string[];
   limits: Uint32Array;
   store: ReplayStore;
 }
+
+/** Those of each `ServiceProvider`, for the handler. */
+export const settingsOf = new WeakMap<object, Settings>();
 
 export function configure(options: unknown): Settings {
   const own = ownOptions(options, "options");
@@ -97,7 +104,8 @@ export function configure(options: unknown): Settings {
       }
     },
   );
-  return { receiver, providers, limits: own.limits, store: own.replayStore };
+  const { entityId, acsUrl: acsUrls, logoutUrl } = own;
+  return { receiver, entityId, acsUrls, logoutUrl, providers, limits: own.limits, store: own.replayStore };
 }
 
 function makeProvider(settings: ReturnType<typeof providerOptions>, bounds: Uint32Array, now: number): Provider {
@@ -125,6 +133,7 @@ function makeProvider(settings: ReturnType<typeof providerOptions>, bounds: Uint
   for (const [field, chosen] of Object.entries(settings.profileNames)) {
     if (chosen !== undefined) provider = provider.with_profile_names(field, chosen);
   }
+  if (settings.useArtifacts) provider = provider.using_artifacts();
   provider = provider.with_scopes(settings.checkScopes, settings.scopes);
   provider = provider.with_demands(settings.requireAuthnClasses, settings.requireFreshAuthentication);
   return provider.with_policy(

@@ -51,7 +51,9 @@ const page = read("inspector/page.html")
   .replace('<script type="module" src="page.ts"></script>', () => `<script type="module">${script}</script>`);
 writeFileSync("pkg/inspector.html", page);
 
-for (const internal of ["arguments", "input", "runtime", "settings"]) rmSync(`pkg/types/${internal}.d.ts`);
+const internals = ["arguments", "demands", "input", "message", "own-metadata", "runtime", "settings"];
+const webInternals = ["body", "login", "logout", "node", "options", "pending-cookies", "responses", "site", "visit"];
+for (const name of [...internals, ...webInternals.map((name) => `web/${name}`)]) rmSync(`pkg/types/${name}.d.ts`);
 /** @type {object} */
 const manifest = JSON.parse(read("js/manifest.json"));
 writeFileSync("pkg/package.json", `${JSON.stringify({ ...manifest, version: process.argv[2] }, null, 2)}\n`);

@@ -6,6 +6,10 @@
 #![allow(unreachable_pub, missing_debug_implementations, reason = "wasm-bindgen exports the items to JavaScript")]
 
 #[cfg(feature = "full")]
+mod artifacts;
+#[cfg(feature = "full")]
+mod demands;
+#[cfg(feature = "full")]
 mod explaining;
 mod input;
 #[cfg(feature = "full")]
@@ -15,7 +19,11 @@ mod messages;
 #[cfg(feature = "full")]
 mod metadata;
 #[cfg(feature = "full")]
+mod own_metadata;
+#[cfg(feature = "full")]
 mod receiving;
+#[cfg(feature = "full")]
+mod redirects;
 #[cfg(feature = "full")]
 mod sending;
 mod verifying;

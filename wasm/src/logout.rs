@@ -1,6 +1,6 @@
 //! Single logout.
 
-use sealwax_saml::c14n::error;
+use sealwax_saml::c14n::{error, trim};
 use sealwax_saml::{
     Error, Insertion, LogoutRequest, NameId, PendingRequest, ReplayEntry, ReplayStore, SingleLogout, Status, Timestamp,
     uris,
@@ -8,7 +8,7 @@ use sealwax_saml::{
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::input::Input;
-use crate::messages::instant;
+use crate::messages::{Name, instant};
 use crate::receiving::{Entries, Receiver};
 use crate::sending::{Sending, WebCrypto};
 use crate::{Result, json};
@@ -31,18 +31,8 @@ impl Session {
         Ok(Self { issuer, name_id: None, indexes, issue_instant })
     }
 
-    pub fn set_name(
-        &mut self,
-        value: String,
-        format: Option<String>,
-        name_qualifier: Option<String>,
-        sp_name_qualifier: Option<String>,
-        sp_provided_id: Option<String>,
-    ) {
-        let name_id = format.into_iter().fold(NameId::new(value), NameId::with_format);
-        let name_id = name_qualifier.into_iter().fold(name_id, NameId::with_name_qualifier);
-        let name_id = sp_name_qualifier.into_iter().fold(name_id, NameId::with_sp_name_qualifier);
-        self.name_id = Some(sp_provided_id.into_iter().fold(name_id, NameId::with_sp_provided_id));
+    pub fn set_name(&mut self, name: Name) {
+        self.name_id = Some(name.0);
     }
 }
 
@@ -80,6 +70,15 @@ impl ReplayStore for Seen {
 
 #[wasm_bindgen]
 impl Receiver {
+    /// Whether its provider can be asked to end the session, and no one else's with it.
+    pub fn can_request_logout(&self, session: &Session) -> bool {
+        let endpoints = self.sp.identity_provider(&session.issuer).map(|it| it.logout_endpoints()).unwrap_or_default();
+        let has_index = session.indexes().any(|index| !trim(index).is_empty());
+        self.sp.logout_url().is_some()
+            && endpoints.iter().any(|endpoint| endpoint.binding().is_some())
+            && session.name_id.as_ref().is_some_and(|name| has_index || !name.is_blank())
+    }
+
     pub fn request_logout(&self, session: &Session, sending: Sending) -> Result<String> {
         let nameless = || error!(Config, "the session has no NameID, so the provider cannot be asked to end it");
         let (name_id, now) = (session.name_id.as_ref().ok_or_else(nameless)?, instant(sending.now));

@@ -1,8 +1,8 @@
-//! Messages and times as JavaScript hands them over.
+//! Messages, names and times as JavaScript hands them over.
 
 use std::time::Duration;
 
-use sealwax_saml::{Error, Message, Timestamp};
+use sealwax_saml::{Error, Message, NameId, Timestamp};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::input::{Form, Input};
@@ -26,6 +26,26 @@ impl Input {
             Form::Body => Message::from_form(&self.bytes, self.limits),
             Form::Query => Message::from_query(self.text()?, self.limits),
         }
+    }
+}
+
+#[wasm_bindgen]
+pub struct Name(pub(crate) NameId);
+
+#[wasm_bindgen]
+impl Name {
+    #[wasm_bindgen(constructor)]
+    pub fn new(
+        value: String,
+        format: Option<String>,
+        name_qualifier: Option<String>,
+        sp_name_qualifier: Option<String>,
+        sp_provided_id: Option<String>,
+    ) -> Self {
+        let name_id = format.into_iter().fold(NameId::new(value), NameId::with_format);
+        let name_id = name_qualifier.into_iter().fold(name_id, NameId::with_name_qualifier);
+        let name_id = sp_name_qualifier.into_iter().fold(name_id, NameId::with_sp_name_qualifier);
+        Self(sp_provided_id.into_iter().fold(name_id, NameId::with_sp_provided_id))
     }
 }
 

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::{
-    Error, IdentityProvider, Insertion, PendingRequest, ReplayEntry, ReplayStore, ServiceProvider, SignedPart,
+    Error, IdentityProvider, Insertion, Message, PendingRequest, ReplayEntry, ReplayStore, ServiceProvider, SignedPart,
+    Timestamp,
 };
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -124,16 +125,26 @@ impl Receiver {
 
     /// The login, and the entries that must all be new before it is released.
     pub fn validate_response(&self, input: &Input, pending: Option<String>, now: f64) -> Result<String> {
-        let (message, now, entries) = (input.message()?, instant(now), Entries::default());
-        let validated = match pending {
-            Some(pending) => self.sp.validate_response(&message, &PendingRequest::decode(&pending)?, now)?,
-            None => self.sp.validate_unsolicited_response(&message, now)?,
-        };
-        json(&(validated.check_replay(&entries)?, entries.0.take()))
+        let (message, pending) = (input.message()?, pending.as_deref().map(PendingRequest::decode).transpose()?);
+        self.validate(&message, pending.as_ref(), instant(now))
     }
 }
 
 impl Receiver {
+    pub(crate) fn validate(
+        &self,
+        message: &Message<'_>,
+        pending: Option<&PendingRequest>,
+        now: Timestamp,
+    ) -> Result<String> {
+        let validated = match pending {
+            Some(pending) => self.sp.validate_response(message, pending, now)?,
+            None => self.sp.validate_unsolicited_response(message, now)?,
+        };
+        let entries = Entries::default();
+        json(&(validated.check_replay(&entries)?, entries.0.take()))
+    }
+
     pub(crate) fn change(&mut self, change: impl FnOnce(ServiceProvider) -> ServiceProvider) {
         self.sp = change(std::mem::replace(&mut self.sp, ServiceProvider::new("", "")));
     }

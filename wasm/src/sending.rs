@@ -1,12 +1,12 @@
-//! The rest of a service provider: private keys, its metadata and its requests.
+//! The rest of a service provider: private keys and requests.
 
 use sealwax_saml::c14n::error;
 use sealwax_saml::{
     AuthnRequest, Binding, Delivery, Endpoint, Error, Json, Outgoing, PendingRequest, PrivateKey, Random,
-    RequestedAuthnContext,
 };
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
+use crate::demands::Demands;
 use crate::messages::instant;
 use crate::receiving::{Provider, Receiver};
 use crate::{Result, json};
@@ -70,41 +70,6 @@ impl Sending {
     }
 }
 
-/// The demands of an AuthnRequest.
-#[wasm_bindgen]
-pub struct Demands(AuthnRequest);
-
-#[wasm_bindgen]
-impl Demands {
-    #[wasm_bindgen(constructor)]
-    pub fn new(
-        forces_authentication: bool,
-        is_passive: bool,
-        name_id_format: Option<String>,
-        classes: Vec<String>,
-        lifetime_seconds: Option<u32>,
-        acs_url: Option<String>,
-    ) -> Self {
-        let mut request = acs_url.iter().fold(AuthnRequest::new(), |request, url| request.with_acs_url(url));
-        if forces_authentication {
-            request = request.forcing_authentication();
-        }
-        if is_passive {
-            request = request.passive();
-        }
-        if let Some(format) = name_id_format {
-            request = request.with_name_id_policy(format, true);
-        }
-        if !classes.is_empty() {
-            request = request.with_authn_context(RequestedAuthnContext::exact(classes));
-        }
-        if let Some(seconds) = lifetime_seconds {
-            request = request.with_lifetime(std::time::Duration::from_secs(seconds.into()));
-        }
-        Self(request)
-    }
-}
-
 #[wasm_bindgen]
 impl Receiver {
     pub fn set_logout_url(&mut self, url: &str) {
@@ -132,32 +97,18 @@ impl Receiver {
         Ok(())
     }
 
-    pub fn metadata(&self, name_id_formats: Vec<String>, valid_until: Option<f64>, sign: bool) -> Result<String> {
-        let mut metadata = self.sp.metadata();
-        for format in name_id_formats {
-            metadata = metadata.with_name_id_format(format);
-        }
-        if let Some(end) = valid_until {
-            metadata = metadata.with_valid_until(instant(end));
-        }
-        if let Some(certificate) = self.signing_key.as_ref().and_then(|key| key.public_key().certificate()) {
-            metadata = metadata.with_signing_certificate(certificate.clone()).with_signed_requests();
-        }
-        Ok(match (sign, &self.signing_key) {
-            (false, _) => metadata.to_xml(),
-            (true, Some(key)) => metadata.sign(key),
-            (true, None) => Err(error!(Config, "signing the metadata needs a signingKey")),
-        }?)
-    }
-
     pub fn login_problems(&self) -> Result<String> {
         let problems = self.sp.login_problems(&AuthnRequest::new(), self.signing_key.is_some());
         json(&problems.iter().map(Json::new).collect::<Vec<_>>())
     }
 
-    pub fn request_login(&self, provider: &str, demands: Demands, sending: Sending) -> Result<String> {
-        let request = sending.binding.into_iter().fold(demands.0, AuthnRequest::with_binding);
+    pub fn request_login(&self, provider: &str, demands: &Demands, mut sending: Sending) -> Result<String> {
+        let request = sending.binding.into_iter().fold(demands.0.clone(), AuthnRequest::with_binding);
         let (outgoing, pending) = self.sp.request_login(provider, &request, instant(sending.now), &WebCrypto)?;
+        // An artifact does not say which request it answers, so the RelayState does.
+        if self.sp.identity_provider(provider).is_some_and(|it| it.uses_artifacts()) {
+            sending.relay_state.get_or_insert_with(|| pending.id().into());
+        }
         self.deliver(outgoing, Some(pending), sending)
     }
 }

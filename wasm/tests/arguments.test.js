@@ -24,9 +24,13 @@ test("a value of the wrong type is refused wherever it stands", async () => {
     (value) => new MemoryReplayStore({ capacity: value }),
     (value) => sp.validateResponse(value, REQUEST, AT),
     (value) => sp.validateResponse({ form: value }, REQUEST, AT),
-    (value) => sp.validateResponse({ xml }, value, AT),
+    // A `pending` of null is a lost one, which has its own code.
+    (value) => sp.validateResponse({ xml }, value ?? 0, AT),
     (value) => sp.validateResponse({ xml }, REQUEST, { now: value }),
-    (value) => sp.validateLogoutResponse({ xml }, value),
+    (value) => sp.validateLogoutResponse({ xml }, value ?? 0),
+    (value) => sp.requestLogin({ parameters: value }),
+    (value) => sp.requestLogin({ subject: value }),
+    (value) => sp.metadata({ details: value }),
     (value) => sp.requestLogout(value),
     (value) => sp.requestLogin({ relayState: value }),
     (value) => sp.metadata({ sign: value }),
@@ -68,8 +72,10 @@ test("an unknown option is an error that names it", async () => {
 
 test("nothing that is missing or ambiguous gets a default", async () => {
   const sp = new ServiceProvider({ ...options, identityProviders: [{ ...pinned, allowUnsolicited: true }] });
-  for (const pending of [undefined, ""])
-    await refuses("config", () => sp.validateResponse({ xml }, wrong(pending), AT));
+  for (const pending of [undefined, null, ""]) {
+    await refuses("in-response-to", () => sp.validateResponse({ xml }, wrong(pending), AT), /SameSite=None/);
+    await refuses("in-response-to", () => sp.validateLogoutResponse({ xml }, wrong(pending), AT), /SameSite=None/);
+  }
   await refuses("config", () => sp.validateResponse(wrong({ xml, base64: "" }), REQUEST, AT));
   await refuses("config", () => new ServiceProvider(wrong({ ...options, replayStore: undefined })));
   await refuses("config", () => new Verifier({ certificates: [] }));

@@ -2,29 +2,17 @@
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { launchChromium } from "./chromium.js";
 import { AT, IDP, inRepository, issue, key, keyPath, lockedKey, native } from "./support.js";
 
 /** @import { Page } from "playwright-core" */
 
-const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
-const executablePath =
-  process.env.CHROMIUM ?? onPath.find(existsSync) ?? assert.fail("install chromium, or set CHROMIUM");
-const browser = await chromium.launch({
-  executablePath,
-  args: [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-  ],
-});
+const browser = await launchChromium();
 
 /** @type {Record<string, string>} */
 const TYPES = { "/inspector.html": "text/html", "/verify.js": "text/javascript", "/verify.wasm": "application/wasm" };
@@ -79,6 +67,17 @@ test("from a file, it follows a login from unverified to expired to accepted", a
   await verdict(page, "A setting cannot be used");
   await page.getByText("Clear").click();
   await page.getByText("Why does this login fail?").waitFor();
+});
+
+test("the user comes first among the claims, and long lines of the tree wrap", async () => {
+  const page = await open();
+  await page.setViewportSize({ width: 420, height: 800 });
+  await page.locator("#message").fill(issue({ attribute: `${"role".repeat(30)}=${"x".repeat(200)}` }));
+  await verdict(page, "Not verified");
+  const claims = page.locator("section", { has: page.getByRole("heading", { name: "Claims" }) }).last();
+  const [first, second] = await claims.locator(".row > b").allTextContents();
+  assert.deepEqual([first, second?.slice(0, 8)], ["NameID", "rolerole"]);
+  assert.equal(await page.locator(".tree").evaluate((tree) => tree.scrollWidth - tree.clientWidth), 0);
 });
 
 test("it opens files in any encoding, and decrypts", async () => {

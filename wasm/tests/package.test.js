@@ -29,7 +29,8 @@ test("the scripts use no Node-only API, and the types have no `any`", () => {
       /^import |\b(import|require|eval|Function)\(|\b(process|Buffer)\.\w/m,
     );
   }
-  for (const file of readdirSync(packaged("types"))) {
+  for (const file of readdirSync(packaged("types"), { recursive: true, encoding: "utf8" })) {
+    if (!file.endsWith(".d.ts")) continue;
     assert.doesNotMatch(readFileSync(packaged(`types/${file}`), "utf8").replace(/\/\*.*?\*\//gs, ""), /\bany\b/);
   }
 });

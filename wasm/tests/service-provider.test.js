@@ -1,10 +1,9 @@
 import assert from "node:assert/strict";
-import { sign, verify } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { MemoryReplayStore, ServiceProvider } from "#sealwax";
+import { LOGOUT_URL, logoutMessage, received } from "./redirect-binding.js";
 import {
   AT,
   emptyFolder,
@@ -24,7 +23,6 @@ import {
 /** @import { IdentityProvider, ProviderPolicy, SealwaxError, ServiceProviderOptions } from "#sealwax" */
 
 const SSO_URL = "https://idp.example.org/sso";
-const LOGOUT_URL = "https://sp.example.com/logout";
 const signingKey = { key: key("sp.key"), certificate: key("sp.crt") };
 const decryptionKeys = [{ key: key("sp-encryption.key"), certificate: key("sp-encryption.crt") }];
 const response = { xml: issue({ sign: "assertion", "session-index": "_s" }) };
@@ -188,27 +186,6 @@ test("a store that answers after the message has expired proves nothing", async 
     /store/,
   );
 });
-
-/** The provider's side of the Redirect binding, by Node's own cryptography.
- * @type {(kind: "Request" | "Response", attributes: string, content: string) => {query: string}} */
-function logoutMessage(kind, attributes, content) {
-  const xml = `<Logout${kind} xmlns="urn:oasis:names:tc:SAML:2.0:protocol" xmlns:s="urn:oasis:names:tc:SAML:2.0:assertion"
-    ID="_logout" Version="2.0" IssueInstant="${AT.now.toISOString()}" Destination="${LOGOUT_URL}" ${attributes}
-    ><s:Issuer>${IDP}</s:Issuer>${content}</Logout${kind}>`;
-  const SigAlg = "http://www.w3.org/2001/04/xmldsig-more#rsa-sha256";
-  const signed = new URLSearchParams({ [`SAML${kind}`]: deflateRawSync(xml).toString("base64"), SigAlg }).toString();
-  const signature = sign("sha256", Buffer.from(signed), key("idp.key")).toString("base64");
-  return { query: `${signed}&Signature=${encodeURIComponent(signature)}` };
-}
-
-/** Checks our signature on a URL, and returns its XML.
- * @type {(url: string) => string} */
-function received(url) {
-  const { search, searchParams } = new URL(url);
-  const signature = Buffer.from(searchParams.get("Signature") ?? "", "base64");
-  assert.ok(verify("sha256", Buffer.from(search.slice(1, search.indexOf("&Signature="))), key("sp.crt"), signature));
-  return inflateRawSync(Buffer.from([...searchParams.values()][0] ?? "", "base64")).toString();
-}
 
 test("logout that we start", async () => {
   const sp = provider({ signingKey, logoutUrl: LOGOUT_URL });
