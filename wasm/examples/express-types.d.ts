@@ -2,7 +2,7 @@ import "express-session";
 
 declare module "express-session" {
   interface SessionData {
-    user: string | null;
+    login: string;
   }
 }
 

@@ -23,7 +23,7 @@ test("a value of the wrong type is refused wherever it stands", async () => {
     (value) => verifier.verify(xml, { signed: value }),
     (value) => new MemoryReplayStore({ capacity: value }),
     (value) => sp.validateResponse(value, REQUEST, AT),
-    (value) => sp.validateResponse({ form: value }, REQUEST, AT),
+    (value) => sp.validateResponse({ base64: value }, REQUEST, AT),
     // A `pending` of null is a lost one, which has its own code.
     (value) => sp.validateResponse({ xml }, value ?? 0, AT),
     (value) => sp.validateResponse({ xml }, REQUEST, { now: value }),

@@ -43,7 +43,12 @@ test("a cookie counts only as it was signed, and under any of the secrets", asyn
   const form = answer(await alice.get("/saml/login"));
   const [name, value] = [...alice.cookies][0] ?? assert.fail();
   const changed = [value.replace("1.W", "1.X"), value.replace("1.", "2."), value.slice(0, -2), "1.%.%", ""];
-  for (const cookie of [...changed.map((text) => [name, text]), [name.slice("__Host-".length), value]]) {
+  for (const cookie of [
+    ...changed.map((text) => [name, text]),
+    [name.slice("__Host-".length), value],
+    [`a=b,${name}`, value],
+    [`\u00a0${name}`, value],
+  ]) {
     assert.equal(
       await outcome(visitor(ORIGIN, new Map(wrong([cookie]))).post("/saml/acs", form)),
       "400 in-response-to",
@@ -142,6 +147,12 @@ test("a login names its provider, or a discovery service does", async () => {
   assert.equal(await found.outcome(bob.get(back)), "400 issuer");
   assert.equal(await found.outcome(bob.post("/saml/acs", answer(await bob.get(`${back}&entityID=${IDP}`)))), "303 /a");
   assert.match(await (await bob.get("/saml/metadata")).text(), /DiscoveryResponse[^>]*\/saml\/login"/);
+});
+
+test("the application is told which service provider took the login", async () => {
+  const { visitor } = application({ onLogin: (_, { entityId }) => new Response(entityId) });
+  const alice = visitor();
+  assert.equal(await (await alice.post("/saml/acs", answer(await alice.get("/saml/login")))).text(), URLS.entityId);
 });
 
 test("a request counts only at its own tenant and host", async () => {

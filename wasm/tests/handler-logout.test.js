@@ -79,6 +79,7 @@ test("the provider's logout ends the sessions that it names, without any cookie"
 test("it is never told of a success when no session could end", async () => {
   const failing = [
     [undefined, "config"],
+    [() => false, "external"],
     [() => Promise.reject(new Error("down")), "external"],
     [() => Promise.reject(null), "external"],
   ];
@@ -88,4 +89,16 @@ test("it is never told of a success when no session could end", async () => {
     assert.match(sent(await answered), /status:Responder/);
     assert.equal((await outcome(answered)).split(" ").pop(), code);
   }
+});
+
+test("neither a login under way nor a fault of onError undoes a logout", async (context) => {
+  const warn = context.mock.method(console, "warn", () => {});
+  const { alice, outcome, logins } = await loggedIn({
+    serviceProvider: serviceProvider({ logoutUrl: LOGOUT_URL }, { logoutEndpoints }),
+    onError: (_, { status }) => (status === null ? Promise.reject(new Error("no log")) : undefined),
+  });
+  const held = answer(await alice.get("/saml/login"));
+  assert.equal(await outcome(alice.post("/saml/logout")), "303 /");
+  assert.deepEqual([await outcome(alice.post("/saml/acs", held)), alice.cookies.size], ["400", 0]);
+  assert.deepEqual([logins.length, warn.mock.callCount()], [0, 1]);
 });

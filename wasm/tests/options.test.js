@@ -20,7 +20,9 @@ test("a parsed form counts as the raw one does", async () => {
   const sp = serviceProvider();
   await refuses("encoding", () => sp.peek({ form: { SAMLResponse: [object.SAMLResponse, object.SAMLResponse] } }));
   await refuses("encoding", () => sp.peek({ form: {} }));
-  await refuses("config", () => sp.peek({ form: wrong(7) }));
+  for (const form of [null, 7, 1n, Symbol(), () => 0, [null], new Date(), new Uint16Array(1), new Map()]) {
+    await refuses("config", () => sp.peek({ form: wrong(form) }));
+  }
   await refuses("config", () => sp.peek({ query: wrong(object) }), /raw string/);
 });
 

@@ -2,19 +2,27 @@
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import { get } from "node:http";
 import { test } from "node:test";
 import express from "express";
+import session from "express-session";
 import { Passport } from "passport";
 import { expressMiddleware, MemoryReplayStore, PassportStrategy, ServiceProvider } from "sealwax";
-import { refuses, wrong } from "../../tests/support.js";
+import { LOGOUT_URL, logoutMessage, received } from "../../tests/redirect-binding.js";
+import { key, refuses, wrong } from "../../tests/support.js";
 import { answer, IDP_METADATA, SECRET, URLS, Visitor } from "../../tests/visitor.js";
+import { forget, loginOf, onProviderLogout, remember } from "../logins.js";
 
 /** @type {string[]} */
 const codes = [];
 const options = {
   serviceProvider: new ServiceProvider({
     ...URLS,
-    identityProviders: [{ metadata: IDP_METADATA }],
+    logoutUrl: LOGOUT_URL,
+    signingKey: { key: key("sp.key") },
+    identityProviders: [
+      { metadata: IDP_METADATA, logoutEndpoints: [{ binding: "redirect", url: "https://idp.example.net/slo" }] },
+    ],
     replayStore: new MemoryReplayStore(),
   }),
   secret: SECRET,
@@ -64,7 +72,9 @@ test("other routes keep their bodies, earlier cookies stay, and exceptions reach
 });
 
 test("the strategy starts a login on any path, and fails as Passport's do", async (context) => {
-  const passport = new Passport().use(new PassportStrategy(options, ({ name_id }) => name_id === "alice" && name_id));
+  const passport = new Passport().use(
+    new PassportStrategy(options, ({ login: { name_id } }) => name_id === "alice" && name_id),
+  );
   const authenticate = passport.authenticate("saml", { session: false, failureRedirect: "/failed" });
   const visitor = await visit(
     context,
@@ -74,6 +84,72 @@ test("the strategy starts a login on any path, and fails as Passport's do", asyn
     visitor.post("/saml/acs", answer(await visitor.get("/sign-in?return_to=/a"), { "name-id": name }));
   assert.deepEqual(await (await logIn("alice")).json(), ["alice", { returnTo: "/a" }]);
   assert.deepEqual([(await logIn("bob")).headers.get("location"), codes.pop()], ["/failed", "forbidden"]);
-  const withDone = (/** @type {unknown} */ _a, /** @type {unknown} */ _b, /** @type {unknown} */ _done) => {};
+  assert.deepEqual(
+    [(await visitor.post("/saml/acs/")).headers.get("location"), codes.pop()],
+    ["/failed", "destination"],
+  );
+  const withDone = (/** @type {unknown} */ _a, /** @type {unknown} */ _done) => {};
   await refuses("config", () => new PassportStrategy(options, wrong(withDone)), /done/);
+});
+
+test("no failure of a callback, and no ignored option, lets a request through", async (context) => {
+  /** @type {express.ErrorRequestHandler} */
+  const onError = (error, _req, res, _next) => res.status(500).send(error.code ?? "failed");
+  for (const reason of [undefined, null, "route", 0]) {
+    const failing = { ...options, serviceProvider: () => Promise.reject(reason) };
+    const strategy = new Passport().use(new PassportStrategy(failing, () => "alice")).authenticate("saml");
+    for (const guard of [strategy, expressMiddleware({ ...failing, onLogin() {} })]) {
+      const visitor = await visit(
+        context,
+        express()
+          .use(guard, (_, res) => res.send("secret"))
+          .use(onError),
+      );
+      assert.equal(await (await visitor.get("/admin")).text(), "failed");
+    }
+  }
+  const passport = new Passport().use(new PassportStrategy(options, () => "alice"));
+  const visitor = await visit(
+    context,
+    express()
+      .use(passport.authenticate("saml", wrong({ forceAuthn: true })))
+      .use(onError),
+  );
+  assert.equal(await (await visitor.get("/saml/login")).text(), "config");
+});
+
+test("a path that Express reads otherwise is none of ours", async (context) => {
+  const server = express()
+    .use(expressMiddleware({ ...options, onLogin() {} }))
+    .listen(0, "127.0.0.1");
+  await once(server, "listening");
+  context.after(() => server.close().closeAllConnections());
+  const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
+  for (const prefix of ["", "/a/..", "/a/%2e%2E", "/a\\.."]) {
+    const [response] = await once(get({ host: "127.0.0.1", port, path: `${prefix}/saml/metadata` }), "response");
+    assert.equal(response.resume().statusCode, prefix ? 404 : 200);
+  }
+});
+
+test("the recipe's logins end from both sides, although the session is saved again", async (context) => {
+  const app = express().use(session({ secret: SECRET, resave: true, saveUninitialized: false }));
+  /** @type {import("sealwax").HandlerOptions<express.Request>} */
+  const saml = {
+    ...options,
+    onLogin: (login, { context: req }) => void Object.assign(req.session, { login: remember(login) }),
+    onLogout: ({ context: req }) => forget(req.session.login),
+    onProviderLogout,
+  };
+  app.use(expressMiddleware(saml)).get("/", (req, res) => res.json(loginOf(req.session.login)?.name_id ?? null));
+  const alice = await visit(context, app);
+  const { query } = logoutMessage("Request", "", "<s:NameID>alice</s:NameID>", new Date(Date.now() + 10_000));
+  for (const [leave, sent] of /** @type {const} */ ([
+    [() => alice.post("/saml/logout"), /LogoutRequest.*>alice</],
+    [() => alice.get(`/slo?${query}`), /status:Success/],
+  ])) {
+    await alice.post("/saml/acs", answer(await alice.get("/saml/login")));
+    assert.equal(await (await alice.get("/")).json(), "alice");
+    assert.match(received((await leave()).headers.get("location") ?? ""), sent);
+    assert.equal(await (await alice.get("/")).json(), null);
+  }
 });

@@ -32,7 +32,7 @@ for (const [name, start] of Object.entries(HOSTS)) {
     await logs(host, / replay: /, 8);
     for (const [index, twin] of twins.entries()) {
       const home = await twin.get("/");
-      assert.equal(home.ok ? await home.json() : home.status, places[index] ? "alice" : 302);
+      assert.equal(home.ok ? (await home.json()).name_id : home.status, places[index] ? "alice" : 302);
     }
   });
 }
@@ -42,7 +42,7 @@ test("the manual shows these very files, and each has at most 20 lines", () => {
   const files = ["", "worker/"].flatMap((folder) =>
     readdirSync(inRepository(`wasm/examples/${folder}`)).flatMap((file) => (file.endsWith(".js") ? folder + file : [])),
   );
-  assert.equal(files.length, 9);
+  assert.equal(files.length, 10);
   for (const file of files) {
     const source = readFileSync(inRepository(`wasm/examples/${file}`), "utf8");
     assert.ok(source.trimEnd().split("\n").length <= 20, file);

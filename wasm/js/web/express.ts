@@ -1,5 +1,5 @@
 import { handle } from "./handler.js";
-import { send, toRequest } from "./node.js";
+import { asError, send, toRequest } from "./node.js";
 import { checkOptions } from "./options.js";
 import type { HandlerOptions, NodeRequest, NodeResponse } from "./types.js";
 
@@ -15,6 +15,9 @@ export function expressMiddleware<Req extends NodeRequest = NodeRequest>(
     return outcome !== undefined;
   };
   return (req, res, next) => {
-    answer(req, res).then((isAnswered) => isAnswered || next(), next);
+    answer(req, res).then(
+      (isAnswered) => isAnswered || next(),
+      (thrown) => next(asError(thrown)),
+    );
   };
 }

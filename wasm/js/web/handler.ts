@@ -1,7 +1,7 @@
 // From a Request to the step that answers it.
 
 import { SealwaxError } from "../error.js";
-import { startLogin, takeLogin } from "./login.js";
+import { quoted, startLogin, takeLogin } from "./login.js";
 import { startLogout, takeLogout } from "./logout.js";
 import { checkOptions, type Options } from "./options.js";
 import { PendingCookies } from "./pending-cookies.js";
@@ -39,7 +39,7 @@ export async function handle<Context>(
     if (!(error instanceof SealwaxError)) throw error;
     // A callback that refuses a user may have set a session's cookie already.
     const [headers, status] = [new Headers(), statusOf(error)];
-    const { reference, reply } = await report({ options, event: { ...event, headers } }, error, status);
+    const { reference, reply } = await report(options, { ...event, headers }, error, status);
     if (reply) return { response: finish(reply, headers) };
     return { response: finish(refusal(status, reference), headers), refused: { error, reference } };
   }
@@ -47,18 +47,24 @@ export async function handle<Context>(
 
 async function dispatch<Context>(
   options: Options<Context>,
-  event: HandlerEvent<Context>,
+  { request, context, headers }: Omit<HandlerEvent<Context>, "entityId">,
   otherPathsLogIn: boolean,
 ): Promise<Response | undefined> {
-  const [{ request, context, headers }, given] = [event, options.serviceProvider];
+  const given = options.serviceProvider;
   const sp = typeof given === "function" ? await given(request, context) : given;
   if (sp === undefined) return undefined;
   const [site, url] = [siteOf(sp), new URL(request.url)];
   const consumer = consumerFor(site, request);
-  const cookies = new PendingCookies(options.secrets, site.settings.entityId, consumer, request, headers);
+  const event = { request, context, headers, entityId: site.settings.entityId };
+  const cookies = new PendingCookies(options.secrets, event.entityId, consumer, request, headers);
   const visit = { options, event, url, sp, site, consumer, cookies };
   const route = site.routes.get(url.pathname);
-  if (route === undefined) return otherPathsLogIn ? startLogin(visit) : undefined;
+  if (route === undefined && !otherPathsLogIn) return undefined;
+  if (route === undefined) {
+    if (request.method === "GET") return startLogin(visit);
+    // A new login in answer to a misdirected Response would go round in circles.
+    throw new SealwaxError({ code: "destination", message: `${quoted(url.pathname)} is no ACS or logout URL of ours` });
+  }
   if (route === "logout" && options.onLogout === undefined) return undefined;
   const [methods, step] = stepOf<Context>(route, options.postSoap !== undefined);
   return methods.includes(request.method) ? step(visit) : respond(405, null, { allow: methods.join(", ") });

@@ -1,6 +1,7 @@
 // A login: the request, and the provider's answer in the same browser.
 
 import { discovery_choice, discovery_request } from "#glue";
+import { mismatch } from "../arguments.js";
 import { SealwaxError } from "../error.js";
 import type { Login } from "../login.js";
 import { call } from "../runtime.js";
@@ -9,7 +10,7 @@ import { readBody } from "./body.js";
 import { loginOptions } from "./options.js";
 import { deliver, redirect } from "./responses.js";
 import type { HandlerLoginOptions } from "./types.js";
-import { asReply, returnUrl, type Visit } from "./visit.js";
+import { isResponse, returnUrl, type Visit } from "./visit.js";
 
 const LONGEST_HINT = 254;
 const DEFAULT_LIFETIME_SECONDS = 600;
@@ -65,7 +66,8 @@ function chooseProvider(trusted: string[], named: string | undefined): string {
   throw new SealwaxError({ code: "issuer", message });
 }
 
-function quoted(text: string): string {
+/** For a log line. */
+export function quoted(text: string): string {
   return JSON.stringify(text.slice(0, 200).replace(/[^ -~]/g, "?"));
 }
 
@@ -84,7 +86,10 @@ export async function takeLogin<Context>(visit: Visit<Context>): Promise<Respons
   const login = found ? await arrival.validate(found.pending) : await takeUnsolicited(visit, arrival);
   if (found) cookies.remove(found);
   const returnTo = returnUrl(visit, found ? found.returnTo : arrival.relayState);
-  return asReply(await options.onLogin(login, { ...event, returnTo })) ?? redirect(returnTo);
+  const reply = await options.onLogin(login, { ...event, returnTo });
+  // An application may mean `false` as a refusal.
+  if (reply !== undefined && !isResponse(reply)) throw mismatch("onLogin's result", "a Response or nothing", reply);
+  return reply ?? redirect(returnTo);
 }
 
 async function receive<Context>({ options, event, url, sp }: Visit<Context>): Promise<Arrival> {

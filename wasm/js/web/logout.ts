@@ -8,7 +8,7 @@ import type { Message, Session } from "../service-provider-types.js";
 import { sessionHandle } from "../session.js";
 import { readBody } from "./body.js";
 import { deliver, redirect } from "./responses.js";
-import { report, returnUrl, type Visit } from "./visit.js";
+import { mention, returnUrl, type Visit } from "./visit.js";
 
 const LIFETIME_SECONDS = 600;
 
@@ -17,6 +17,7 @@ export async function startLogout<Context>(visit: Visit<Context>): Promise<Respo
   const { options, event, url } = visit;
   checkSameOrigin(visit);
   const session = await options.onLogout?.(event);
+  visit.cookies.removeAll();
   const returnTo = returnUrl(visit, url.searchParams.get("return_to"));
   return (session && (await tolerate(visit, () => askProvider(visit, session, returnTo)))) || redirect(returnTo);
 }
@@ -75,13 +76,13 @@ async function answerRequest<Context>(visit: Visit<Context>, message: Message): 
   let hasEnded = false;
   const answer = await sp.answerLogoutRequest(message, async (logout) => {
     if (!options.onProviderLogout) throw misuse("no session has ended, since options.onProviderLogout is missing");
-    await options.onProviderLogout(logout, event);
+    if ((await options.onProviderLogout(logout, event)) === false) throw new Error("it gave false");
     hasEnded = true;
   });
   if (!hasEnded) {
     const { error: cause } = answer;
     const failure = { code: "external", message: "onProviderLogout failed; see this error's cause" } as const;
-    await report(visit, cause instanceof SealwaxError ? cause : new SealwaxError(failure, { cause }), null);
+    await mention(visit, cause instanceof SealwaxError ? cause : new SealwaxError(failure, { cause }));
   }
   return deliver(answer);
 }
@@ -92,7 +93,7 @@ async function tolerate<Context, T>(visit: Visit<Context>, step: () => Promise<T
     return await step();
   } catch (error) {
     if (!(error instanceof SealwaxError)) throw error;
-    await report(visit, error, null);
+    await mention(visit, error);
     return undefined;
   }
 }

@@ -12,6 +12,8 @@ export function toRequest(req: NodeRequest): Request | undefined {
   // Neither part may reach into the other.
   const isPlain = /^[\w.:[\]-]+$/.test(host) && target.startsWith("/") && URL.canParse(url);
   if (!isPlain || !["GET", "HEAD", "POST"].includes(method)) return undefined;
+  // Express routes on the raw path, so `/a/../b` would be one tenant's to it and another's to us.
+  if (new URL(url).pathname !== target.split("?")[0]) return undefined;
   const headers = new Headers();
   for (const [name, values] of Object.entries(req.headers)) {
     if (!name.startsWith(":")) for (const value of [values ?? []].flat()) headers.append(name, value);
@@ -34,6 +36,11 @@ function lazyBody(req: NodeRequest): ReadableStream<Uint8Array> {
     return done ? stream.close() : stream.enqueue(bytes(value, "the request's body"));
   };
   return new ReadableStream({ pull }, { highWaterMark: 0 });
+}
+
+/** Express takes a falsy error, or the word `route`, as leave to go on. */
+export function asError(thrown: unknown): object {
+  return typeof thrown === "object" && thrown !== null ? thrown : new Error("a callback failed", { cause: thrown });
 }
 
 export function addCookies(response: Response, res: NodeResponse): void {

@@ -1,10 +1,14 @@
 import { misuse } from "../arguments.js";
+import { demandsShape } from "../demands.js";
 import { SealwaxError } from "../error.js";
 import type { Login } from "../login.js";
 import { handle } from "./handler.js";
-import { addCookies, send, toRequest } from "./node.js";
+import { addCookies, asError, send, toRequest } from "./node.js";
 import { callback, checkOptions } from "./options.js";
 import type { HandlerOptions, NodeRequest, OnLogin } from "./types.js";
+
+/** Ours and passport-saml's. Passport passes any option on, and one that is ignored could be a demand. */
+const LOGIN_OPTIONS = [...Object.keys(demandsShape), "binding", "additionalParams", "authnContext", "samlFallback"];
 
 /** What Passport adds to a strategy for each request. */
 interface Actions {
@@ -15,23 +19,28 @@ interface Actions {
 
 /**
  * The handler as a strategy for Passport. `verify` gives the user of a login, or `false` to refuse it.
- * After a success, `req.authInfo.returnTo` says where to redirect. A path that is none of the routes starts a login.
+ * After a success, `req.authInfo.returnTo` says where to redirect. A GET of a path that is none of the routes starts a login.
  */
 export class PassportStrategy<Req extends NodeRequest = NodeRequest> {
   name = "saml";
   /** For Passport to call. */
-  readonly authenticate: (req: unknown) => void;
+  readonly authenticate: (req: unknown, options?: object) => void;
 
-  constructor(options: Omit<HandlerOptions<Req>, "onLogin">, verify: (login: Login, req: Req) => unknown) {
+  constructor(
+    options: Omit<HandlerOptions<Req>, "onLogin">,
+    verify: (event: { login: Login; req: Req; entityId: string }) => unknown,
+  ) {
     callback(verify, "verify");
-    if (verify.length > 2) throw misuse("verify takes a login and a request, and returns the user; it has no `done`");
+    if (verify.length > 1) throw misuse("verify takes one object, and returns the user; it has no `done`");
     if (Object.hasOwn(options ?? {}, "onLogin")) throw misuse("a strategy has verify in place of options.onLogin");
     const checked = checkOptions<Req>({ ...options, onLogin: () => {} });
 
-    async function run(actions: Actions, req: Req): Promise<void> {
+    async function run(actions: Actions, req: Req, given: object): Promise<void> {
+      const ignored = LOGIN_OPTIONS.find((name) => name in given);
+      if (ignored) throw misuse(`authenticate takes no ${ignored}; give the strategy loginOptions instead`);
       let success: Parameters<Actions["success"]> | undefined;
-      const onLogin: OnLogin<Req> = async (login, { returnTo }) => {
-        const user = await verify(login, req);
+      const onLogin: OnLogin<Req> = async (login, { returnTo, entityId }) => {
+        const user = await verify({ login, req, entityId });
         if (!user) throw new SealwaxError({ code: "forbidden", message: "verify gave no user for the login" });
         success = [user, { returnTo }];
       };
@@ -50,8 +59,8 @@ export class PassportStrategy<Req extends NodeRequest = NodeRequest> {
     }
 
     // Passport calls this on an object that inherits from the strategy.
-    this.authenticate = function (this: Actions, req) {
-      run(this, req as Req).catch((error) => this.error(error));
+    this.authenticate = function (this: Actions, req, given = {}) {
+      run(this, req as Req, given).catch((error) => this.error(asError(error)));
     };
   }
 }

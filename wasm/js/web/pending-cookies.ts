@@ -38,9 +38,10 @@ export class PendingCookies {
     this.#audience = [entityId, at.acsUrl];
     // Over http, some browsers take a Secure cookie from localhost, and all send a plain one within a site.
     this.#prefixes = at.origin.startsWith("https:") ? [SECURE] : [SECURE, PLAIN];
+    // Looser parsing would let a sibling host's cookie pass for a `__Host-` one, after a comma or a no-break space.
     this.#received = (request.headers.get("cookie") ?? "")
-      .split(/[;,]/)
-      .map((pair) => pair.trim().split("=", 2))
+      .split(";")
+      .map((pair) => pair.replace(/^ +/, "").split("=", 2))
       .flatMap(([name = "", value = ""]): [string, string][] => (OURS.test(name) ? [[name, value]] : []));
     this.#headers = headers;
   }
@@ -82,6 +83,11 @@ export class PendingCookies {
 
   remove({ id }: Pending): void {
     for (const prefix of this.#prefixes) this.#set(prefix + id, "", 0);
+  }
+
+  /** So that a login that was under way does not undo a logout. */
+  removeAll(): void {
+    for (const [name] of this.#received.splice(0)) this.#set(name, "", 0);
   }
 
   #signed(name: string, payload: string): Uint8Array<ArrayBuffer> {

@@ -18,6 +18,8 @@ export interface HandlerEvent<Context> {
   context: Context;
   /** Added to the response. Append your `Set-Cookie` here. */
   headers: Headers;
+  /** Of the service provider that was chosen. With tenants, record this in the session. */
+  entityId: string;
 }
 
 /** Starts the application's session. Unless it gives a Response, the browser goes on to `returnTo`, which is checked. */
@@ -34,13 +36,16 @@ export interface HandlerOptions<Context = unknown> {
   onLogin: OnLogin<Context>;
   /** Ends this browser's session, and gives the login that it had, if the provider is to end its own too. */
   onLogout?: (event: HandlerEvent<Context>) => Awaitable<Session | null | undefined>;
-  /** Ends each session for which `logout.ends(login)` holds. Without it, such a request is answered with a failure. */
+  /** Ends each session for which `logout.ends(login)` holds. If it is missing, throws or gives `false`, the answer is a failure. */
   onProviderLogout?: (logout: Omit<LogoutRequest, "respond">, event: HandlerEvent<Context>) => unknown;
   /**
    * In place of a line on the console. For a refusal, it may give the Response. `status` is null for a fault
    * after which the user is led on, such as a logout that the provider does not confirm.
    */
-  onError?: (error: SealwaxError, event: HandlerEvent<Context> & { reference: string; status: number | null }) => Reply;
+  onError?: (
+    error: SealwaxError,
+    event: Omit<HandlerEvent<Context>, "entityId"> & { reference: string; status: number | null },
+  ) => Reply;
   /** An `identityProvider` here outranks the `provider` parameter. */
   loginOptions?: PerRequest<HandlerLoginOptions, Context>;
   metadataOptions?: MetadataOptions;

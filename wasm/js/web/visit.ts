@@ -1,7 +1,7 @@
 // One request, with all that its steps share.
 
 import { check_return_url } from "#glue";
-import { isA, mismatch } from "../arguments.js";
+import { isA } from "../arguments.js";
 import { SealwaxError } from "../error.js";
 import { call } from "../runtime.js";
 import type { ServiceProvider } from "../service-provider.js";
@@ -36,19 +36,24 @@ export function returnUrl<Context>({ options }: Visit<Context>, wanted: string |
 
 /** Tells the application of an error. `status` is null if the user is led on in spite of it. */
 export async function report<Context>(
-  { options, event }: Pick<Visit<Context>, "options" | "event">,
+  options: Options<Context>,
+  event: Omit<HandlerEvent<Context>, "entityId">,
   error: SealwaxError,
   status: number | null,
-): Promise<{ reference: string; reply: Response | undefined }> {
+): Promise<{ reference: string; reply?: Response }> {
   const reference = crypto.randomUUID().slice(-12);
-  if (options.onError)
-    return { reference, reply: asReply(await options.onError(error, { ...event, reference, status })) };
-  console.warn(`sealwax: ${reference}: ${error.code}: ${error.message}`, ...(error.cause ? [error.cause] : []));
-  return { reference, reply: undefined };
+  if (options.onError === undefined) {
+    console.warn("%s", `sealwax: ${reference}: ${error.code}: ${error.message}`, ...(error.cause ? [error.cause] : []));
+  }
+  const reply = await options.onError?.(error, { ...event, reference, status });
+  return isResponse(reply) ? { reference, reply } : { reference };
 }
 
-/** `false` is refused, since an application may mean it as a refusal. */
-export function asReply(value: unknown): Response | undefined {
-  if (value === undefined || value instanceof Response || isA("Response", value)) return value as Response | undefined;
-  throw mismatch("a callback's result", "a Response or nothing", value);
+/** Reports an error during a logout, which not even a fault of `onError` may stop. */
+export async function mention<Context>({ options, event }: Visit<Context>, error: SealwaxError): Promise<void> {
+  await report(options, event, error, null).catch((fault) => console.warn("sealwax: onError failed", fault, error));
+}
+
+export function isResponse(value: unknown): value is Response {
+  return value instanceof Response || isA("Response", value);
 }
