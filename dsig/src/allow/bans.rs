@@ -45,7 +45,8 @@ impl Allowed {
     /// The set that also refuses `algorithm`, whatever is opted in to.
     #[must_use]
     pub fn banning(self, algorithm: Algorithm) -> Self {
-        Self { banned: self.banned | (1 << algorithm.0), ..self }
+        // The opt-ins have the lower half.
+        Self(self.0 | (1 << (32 + algorithm.0)))
     }
 
     /// Refuses an algorithm that is banned.

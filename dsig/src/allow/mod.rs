@@ -29,16 +29,13 @@ pub enum Allow {
 
 /// A set of opt-ins and bans, empty by default.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Allowed {
-    allows: u32,
-    banned: u32,
-}
+pub struct Allowed(u64);
 
 impl Allowed {
     /// The set with one more.
     #[must_use]
     pub fn with(self, allow: Allow) -> Self {
-        Self { allows: self.allows | (1 << allow as u32), ..self }
+        Self(self.0 | (1 << allow as u32))
     }
 
     /// Whether `allow` is in the set.
