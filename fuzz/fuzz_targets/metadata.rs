@@ -2,11 +2,15 @@
 
 #![no_main]
 
+use std::time::Duration;
+
 use sealwax_fuzz::{KEY, accepted, assert_loggable, assert_printable, now, signed, variant};
 use sealwax_saml::issuing::RelyingParty;
 use sealwax_saml::{
     Chunked, Document, Entity, IdentityProvider, Limits, Metadata, MetadataStream, Path, Role, Verifier,
 };
+
+const CLOCK_SKEW: Duration = Duration::from_secs(60);
 
 sealwax_fuzz::xml_target!(check);
 
@@ -22,7 +26,7 @@ fn check(input: &[u8]) -> Option<()> {
                 std::ptr::eq(metadata.entity(entity.entity_id()).unwrap(), entity),
                 "two usable entities share an ID"
             );
-            assert!(role.valid_until().is_none_or(|end| now() < end));
+            assert!(role.valid_until().is_none_or(|end| now() < end.saturating_add(CLOCK_SKEW)));
             assert!(metadata.valid_until().is_none_or(|outer| role.valid_until().is_some_and(|end| end <= outer)));
             check_urls(role);
         }

@@ -40,7 +40,8 @@ pub fn without_comments(all: Vec<Item>) -> Vec<Item> {
     items
 }
 
-/// The text that the second parser should be given, or `None` if it would take `p:xmlns` for a declaration.
+/// The text that the second parser should be given, or `None` if it would take `p:xmlns` for a declaration or
+/// refuse an element with the prefix `xml`, which is always bound (Namespaces in XML, section 3).
 ///
 /// It takes nothing before the declaration, and leaves some line ends as they are, which XML 1.0,
 /// section 2.11, has normalized before parsing.
@@ -48,7 +49,7 @@ pub fn for_peer(document: &Document<'_>) -> Option<String> {
     let text = document.as_str().trim_start_matches('\u{FEFF}').trim_start();
     let declared = text.strip_prefix("<?xml").filter(|rest| rest.starts_with([' ', '\t', '\r', '\n']));
     let body = declared.and_then(|rest| rest.split_once("?>")).map_or(text, |(_, body)| body);
-    (!body.contains(":xmlns")).then(|| body.replace("\r\n", "\n").replace('\r', "\n"))
+    (!body.contains(":xmlns") && !body.contains("<xml:")).then(|| body.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 pub fn read_by_peer(node: Node<'_, '_>, items: &mut Vec<Item>) {

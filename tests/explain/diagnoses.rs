@@ -19,6 +19,18 @@ fn a_good_login_is_accepted_with_its_settings() {
 }
 
 #[test]
+fn a_confirmation_without_a_request_holds_beside_one_for_another() {
+    let (start, end) =
+        (ASSERTION.find("<saml:SubjectConfirmation ").unwrap(), ASSERTION.find("</saml:Subject>").unwrap());
+    let own = &ASSERTION[start..end];
+    let both = own.replace(r#"InResponseTo="_q" "#, "") + &own.replace("_q", "_other");
+    let report = Report::of(&sign(&response(&ASSERTION.replace(own, &both)), "/*"));
+    assert_eq!((report.verdict(), report.list("settings")[3]["value"].as_str()), ("accepted", Some("_q")));
+    let only_other = sign(&response(&ASSERTION.replace("_q", "_other")), "/*");
+    assert_eq!(Report::of(&only_other).verdict(), "in-response-to");
+}
+
+#[test]
 fn a_wrong_key_is_told_from_altered_content() {
     let wrong = Report::by(&trusting("other"), &login());
     assert_eq!((wrong.verdict(), wrong.diagnosis().as_str()), ("untrusted-signature", Some("wrong-key")));

@@ -41,13 +41,17 @@ pub(super) fn settings(kind: Kind, claims: &Claims) -> Vec<Claim> {
         let stated = claims.first(Part::Message, outer).map(|claim| trim(&claim.value));
         let agrees =
             |claim: &&Claim| claim.part == Part::Assertion && claim.name == inner && Some(trim(&claim.value)) == stated;
-        claims.list.iter().find(agrees).or_else(|| either(inner, outer))
+        claims.list.iter().find(agrees)
     };
+    // A confirmation may leave the ID out, so the Response's counts even if none repeats it.
+    let answered = claims.first(Part::Message, "InResponseTo").filter(|claim| !trim(&claim.value).is_empty());
+    let request =
+        agreed("InResponseTo", "InResponseTo").or(answered).or_else(|| either("InResponseTo", "InResponseTo"));
     let found = [
         (IDP_ENTITY_ID, either("Issuer", "Issuer")),
         (SP_ENTITY_ID, claims.first(Part::Assertion, "Audience")),
-        (url, agreed("Recipient", "Destination")),
-        (REQUEST_ID, agreed("InResponseTo", "InResponseTo")),
+        (url, agreed("Recipient", "Destination").or_else(|| either("Recipient", "Destination"))),
+        (REQUEST_ID, request),
     ];
     let setting = |name: &str, claim: &Claim| Claim { name: name.into(), value: trim(&claim.value).into(), ..*claim };
     found.into_iter().filter_map(|(name, claim)| Some(setting(name, claim?))).collect()

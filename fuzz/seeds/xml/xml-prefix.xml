@@ -1,0 +1,1 @@
+<a><xml:b xml:lang="en"/></a>
