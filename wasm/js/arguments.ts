@@ -43,6 +43,11 @@ export const flag: Check<boolean> = (value, where) => {
   return value ?? false;
 };
 
+export const callback: Check<unknown> = (value, where) => {
+  if (typeof value !== "function") throw mismatch(where, "a function", value);
+  return value;
+};
+
 export const bytes: Check<Uint8Array> = (value, where) => {
   if (typeof value === "string") return new TextEncoder().encode(text(value, where));
   if (ArrayBuffer.isView(value) && isA("Uint8Array", value)) return value as Uint8Array;

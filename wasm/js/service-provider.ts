@@ -1,5 +1,5 @@
 import { type Logout, pending_login, Sending } from "#glue";
-import { type Checked, date, fields, flag, isA, mismatch, misuse, name, now, optional, text } from "./arguments.js";
+import { type Checked, callback, date, fields, flag, isA, misuse, name, now, optional, text } from "./arguments.js";
 import { demands, demandsShape } from "./demands.js";
 import { type Refusal, SealwaxError } from "./error.js";
 import { bounded, documentInput } from "./input.js";
@@ -120,7 +120,7 @@ export class ServiceProvider {
       timeOptions(options, "options"),
       Date.now(),
     ];
-    if (typeof post !== "function") throw mismatch("post", "a function", post);
+    callback(post, "post");
     const isUnsolicited = isA("Object", pending) && (pending as { unsolicited?: unknown }).unsolicited === true;
     const [data, stored] = [formData(parameters, "parameters"), isUnsolicited ? undefined : storedLogin(pending)];
     const exchange = new Owner(
@@ -186,7 +186,7 @@ export class ServiceProvider {
     options?: Types.SendOptions,
   ): Promise<Types.LogoutAnswer> {
     const checked = fields(sendShape)(options, "options");
-    if (typeof end !== "function") throw mismatch("end", "a function", end);
+    callback(end, "end");
     const logout = this.#readLogout(message, false, checked.now);
     try {
       const { respond: _, ...request } = await this.#recordLogout(message, logout, checked.now, true);

@@ -20,8 +20,8 @@ export function createHandler<Context = unknown>(options: HandlerOptions<Context
 /** @internal */
 export interface Outcome {
   response: Response;
-  /** If it is refused, and the application has no answer of its own. */
-  refused?: { error: SealwaxError; reference: string };
+  /** Of a refusal, if the application has no answer of its own. */
+  reference?: string;
 }
 
 /** @internal Gives nothing for a path that is not ours, unless every other path starts a login. */
@@ -41,7 +41,7 @@ export async function handle<Context>(
     const [headers, status] = [new Headers(), statusOf(error)];
     const { reference, reply } = await report(options, { ...event, headers }, error, status);
     if (reply) return { response: finish(reply, headers) };
-    return { response: finish(refusal(status, reference), headers), refused: { error, reference } };
+    return { response: finish(refusal(status, reference), headers), reference };
   }
 }
 
@@ -54,12 +54,12 @@ async function dispatch<Context>(
   const sp = typeof given === "function" ? await given(request, context) : given;
   if (sp === undefined) return undefined;
   const [site, url] = [siteOf(sp), new URL(request.url)];
+  const route = site.routes.get(url.pathname);
+  if (route === undefined && !otherPathsLogIn) return undefined;
   const consumer = consumerFor(site, request);
   const event = { request, context, headers, entityId: site.settings.entityId };
   const cookies = new PendingCookies(options.secrets, event.entityId, consumer, request, headers);
   const visit = { options, event, url, sp, site, consumer, cookies };
-  const route = site.routes.get(url.pathname);
-  if (route === undefined && !otherPathsLogIn) return undefined;
   if (route === undefined) {
     if (request.method === "GET") return startLogin(visit);
     // A new login in answer to a misdirected Response would go round in circles.

@@ -1,7 +1,7 @@
 // Checking the handler's options, once, when it is made.
 
 import { check_return_url, discovery_request } from "#glue";
-import { type Check, fields, integer, list, mismatch, misuse, name, names, optional, unchecked } from "../arguments.js";
+import { callback, fields, integer, list, misuse, name, names, optional, unchecked } from "../arguments.js";
 import { demandsShape } from "../demands.js";
 import { metadataOptions } from "../own-metadata.js";
 import { call } from "../runtime.js";
@@ -10,11 +10,6 @@ import { siteOf } from "./site.js";
 import type { HandlerOptions } from "./types.js";
 
 const SHORTEST_SECRET = 32;
-
-export const callback: Check<unknown> = (value, where) => {
-  if (typeof value !== "function") throw mismatch(where, "a function", value);
-  return value;
-};
 
 const { acsUrl: _, ...ownDemands } = demandsShape;
 export const loginOptions = fields({ ...ownDemands, binding: optional(binding) });

@@ -1,10 +1,10 @@
-import { misuse } from "../arguments.js";
+import { callback, misuse } from "../arguments.js";
 import { demandsShape } from "../demands.js";
 import { SealwaxError } from "../error.js";
 import type { Login } from "../login.js";
 import { handle } from "./handler.js";
 import { addCookies, asError, send, toRequest } from "./node.js";
-import { callback, checkOptions } from "./options.js";
+import { checkOptions } from "./options.js";
 import type { HandlerOptions, NodeRequest, OnLogin } from "./types.js";
 
 /** Ours and passport-saml's. Passport passes any option on, and one that is ignored could be a demand. */
@@ -48,14 +48,14 @@ export class PassportStrategy<Req extends NodeRequest = NodeRequest> {
       const request = toRequest(req);
       const outcome = request && (await handle({ ...checked, onLogin }, request, req, true));
       if (outcome === undefined) return actions.fail({ message: "Nothing is here." }, 404);
-      const { response, refused } = outcome;
+      const { response, reference } = outcome;
       if (success) {
         addCookies(response, req.res);
         return actions.success(...success);
       }
       // Passport would let an error's message through to the browser, so ours answer by themselves.
-      if (!refused || ![400, 403].includes(response.status)) return send(response, req.res);
-      actions.fail({ message: `The login was refused. Its reference is ${refused.reference}.` }, response.status);
+      if (reference === undefined || ![400, 403].includes(response.status)) return send(response, req.res);
+      actions.fail({ message: `The login was refused. Its reference is ${reference}.` }, response.status);
     }
 
     // Passport calls this on an object that inherits from the strategy.
